@@ -1,0 +1,69 @@
+package unit
+
+// Point is a place in the picture, in pixels. The top-left pixel covers 0…1 on both axes.
+type Point struct{ X, Y float64 }
+
+// Box is a rectangle in the picture as a player shows it, in pixels.
+type Box struct{ X, Y, W, H float64 }
+
+// Around is the box of the given size whose centre is p.
+func Around(p Point, w, h float64) Box { return Box{p.X - w/2, p.Y - h/2, w, h} }
+
+// Bounds is the smallest box that holds all the points.
+func Bounds(points ...Point) Box {
+	if len(points) == 0 {
+		return Box{}
+	}
+	lo, hi := points[0], points[0]
+	for _, p := range points {
+		lo, hi = Point{min(lo.X, p.X), min(lo.Y, p.Y)}, Point{max(hi.X, p.X), max(hi.Y, p.Y)}
+	}
+	return Box{lo.X, lo.Y, hi.X - lo.X, hi.Y - lo.Y}
+}
+
+// Centre is the middle of the box.
+func (b Box) Centre() Point { return Point{b.X + b.W/2, b.Y + b.H/2} }
+
+// Empty reports whether the box has no area.
+func (b Box) Empty() bool { return b.W <= 0 || b.H <= 0 }
+
+// Area is zero for an empty box.
+func (b Box) Area() float64 { return max(b.W, 0) * max(b.H, 0) }
+
+// Holds reports whether p is inside the box.
+func (b Box) Holds(p Point) bool { return p.X >= b.X && p.X < b.X+b.W && p.Y >= b.Y && p.Y < b.Y+b.H }
+
+// Grow moves every side outwards by margin.
+func (b Box) Grow(margin float64) Box {
+	return Box{b.X - margin, b.Y - margin, b.W + 2*margin, b.H + 2*margin}
+}
+
+// Union is the smallest box that holds both. An empty box adds nothing.
+func (b Box) Union(o Box) Box {
+	if b.Empty() {
+		return o
+	}
+	if o.Empty() {
+		return b
+	}
+	return Bounds(Point{b.X, b.Y}, Point{b.X + b.W, b.Y + b.H}, Point{o.X, o.Y}, Point{o.X + o.W, o.Y + o.H})
+}
+
+// Intersect is the part that both boxes cover.
+func (b Box) Intersect(o Box) Box {
+	x, y := max(b.X, o.X), max(b.Y, o.Y)
+	both := Box{x, y, min(b.X+b.W, o.X+o.W) - x, min(b.Y+b.H, o.Y+o.H) - y}
+	if both.Empty() {
+		return Box{}
+	}
+	return both
+}
+
+// IoU is the shared area over the joint area.
+func (b Box) IoU(o Box) float64 {
+	shared := b.Intersect(o).Area()
+	if shared == 0 {
+		return 0
+	}
+	return shared / (b.Area() + o.Area() - shared)
+}
