@@ -1,0 +1,5 @@
+package all
+
+import "github.com/occkit/occkit/decoders"
+
+var userModes = []decoders.Mode{}

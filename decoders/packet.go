@@ -1,0 +1,65 @@
+package decoders
+
+import "github.com/occkit/occkit/internal/codes"
+
+// Value is an ID or a payload: a string of bits, read as one big-endian number.
+type Value = codes.Value
+
+// Check says why the tool stands behind every bit of a packet.
+type Check string
+
+// The checks. A packet with none is damaged.
+const (
+	Unchecked    Check = ""
+	CheckCRC32   Check = "crc32"
+	CheckCRC16   Check = "crc16"
+	CheckCRC8    Check = "crc8"
+	CheckCRC3    Check = "crc3"
+	CheckSum     Check = "checksum"
+	CheckRS      Check = "rs"
+	CheckHamming Check = "hamming"
+	CheckQR      Check = "qr"
+	// CheckRepeat means that receptions or lamps agree.
+	CheckRepeat Check = "repeat"
+	// CheckMargin means seen once and unprotected, with every symbol clear.
+	CheckMargin Check = "margin"
+)
+
+// Packet is one reception.
+type Packet struct {
+	Start, End Seconds
+	// Check is Unchecked for a damaged packet.
+	Check       Check
+	ID, Payload Value
+	// Text is set only where the mode knows the character set.
+	Text string
+	// Fields holds what the frame carries beside the payload, such as addresses.
+	Fields []Field
+	// Corrected counts the symbols that error correction changed or restored.
+	Corrected int
+
+	// Problem says in a few words why a damaged packet is damaged.
+	Problem string
+	// Symbols and Raw are what was demodulated, for a frame that does not verify. A missed symbol is -1.
+	Symbols []int
+	Raw     Value
+	// Missing names the parts, IDs or symbols that did not arrive.
+	Missing []int
+	// Arrived lists the bytes of a partial transfer that are good.
+	Arrived []ByteRange
+}
+
+// OK reports whether the tool stands behind every bit.
+func (p *Packet) OK() bool { return p.Check != Unchecked }
+
+// Field is a named part of a frame, as it is shown to users.
+type Field struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// ByteRange is the bytes from From up to, but without, To.
+type ByteRange struct {
+	From int `json:"from"`
+	To   int `json:"to"`
+}
