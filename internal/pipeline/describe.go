@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/report"
+)
+
+// describe puts a source in the report's terms.
+func (g *gatherer) describe(s *source) report.Source {
+	out := report.Source{
+		Mode: s.Mode, Packets: packetsOf(s.Packets), Config: packetsOf(s.Config), Missed: s.Missed,
+		Estimates: tidy(s.Estimates), Notes: s.Notes,
+	}
+	for _, setting := range s.Found {
+		out.Found = append(out.Found, setting.String())
+	}
+	box := s.screenBox()
+	for _, lamp := range s.Lamps {
+		own := g.lights[lamp.Light].box
+		box = box.Union(own)
+		out.Lamps = append(out.Lamps, report.Lamp{
+			Light: lamp.Light, Box: report.BoxOf(own), ID: lamp.ID.Hex(), IDBits: lamp.ID.Len, Role: lamp.Role,
+		})
+	}
+	out.Box = report.BoxOf(box.Intersect(unit.Box{W: float64(g.video.Width), H: float64(g.video.Height)}))
+	if g.options.Explain {
+		out.Candidates = g.candidates(s)
+	}
+	if g.options.Detail {
+		out.Detail = g.detail(s)
+	}
+	return out
+}
+
+func packetsOf(packets []decoders.Packet) []report.Packet {
+	out := make([]report.Packet, len(packets))
+	for i := range packets {
+		out[i] = report.PacketOf(&packets[i])
+	}
+	return out
+}
+
+// significant rounds to that many digits. JSON has no form for what is not finite, so that becomes "not measured".
+func significant[T ~float64](v T, digits int) T {
+	if math.IsNaN(float64(v)) || math.IsInf(float64(v), 0) {
+		return 0
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(float64(v), 'g', digits, 64), 64)
+	return T(rounded)
+}
+
+func tidy(e decoders.Estimates) decoders.Estimates {
+	e.Clock, e.Carrier, e.RowTime = significant(e.Clock, 6), significant(e.Carrier, 6), significant(e.RowTime, 5)
+	e.Duty, e.SNR = significant(e.Duty, 2), significant(e.SNR, 3)
+	return e
+}
+
+func (g *gatherer) candidates(s *source) []report.Candidate {
+	var candidates []report.Candidate
+	if s.Mode != decoders.Unknown {
+		candidates = append(candidates, report.Candidate{Mode: s.Mode, Score: s.Score, Why: s.Why})
+	}
+	for _, lamp := range s.Lamps {
+		for _, c := range g.lights[lamp.Light].candidates {
+			candidates = keepBest(candidates, c)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b report.Candidate) int { return cmp.Compare(b.Score, a.Score) })
+	for i := range candidates {
+		candidates[i].Score = significant(candidates[i].Score, 3)
+	}
+	return candidates
+}
+
+func (g *gatherer) detail(s *source) *report.Detail {
+	d := &report.Detail{Spans: s.Spans}
+	slices.SortStableFunc(d.Spans, func(a, b decoders.Span) int { return cmp.Compare(a.Start, b.Start) })
+	for _, lamp := range s.Lamps {
+		d.Tracks = append(d.Tracks, g.lights[lamp.Light].track)
+	}
+	for _, o := range s.Outlines {
+		outline := report.Outline{Frame: o.Frame}
+		for i, p := range o.Corners {
+			outline.Corners[i] = [2]float64{significant(p.X, 5), significant(p.Y, 5)}
+		}
+		d.Outlines = append(d.Outlines, outline)
+	}
+	return d
+}

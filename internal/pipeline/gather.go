@@ -1,0 +1,107 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/modeset"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/report"
+)
+
+// gatherer runs the modes on each window and keeps what they find, source by source.
+type gatherer struct {
+	modes   []modeset.Entry
+	options Options
+	video   report.Video
+	// times has the first frames' times, or with Detail all of them.
+	times   []unit.Seconds
+	sources []*source
+	lights  map[decoders.LightID]*lightRecord
+	// nextFrame is the first frame that no window has held yet.
+	nextFrame int
+}
+
+// rateFrames is how many frames the frame rate is measured over.
+const rateFrames = 4096
+
+func newGatherer(modes []modeset.Entry, options Options, width, height int) *gatherer {
+	return &gatherer{
+		modes: modes, options: options, video: report.Video{Width: width, Height: height},
+		lights: map[decoders.LightID]*lightRecord{},
+	}
+}
+
+func (g *gatherer) count(index int, t unit.Seconds) {
+	if g.video.Frames == 0 {
+		g.video.FirstFrame = index
+	}
+	if g.video.Frames++; g.options.Detail || len(g.times) < rateFrames {
+		g.times = append(g.times, t)
+	}
+}
+
+func (g *gatherer) addWindow(w *decoders.Window) error {
+	w.RowTime, w.Detail = g.options.RowTime, g.options.Detail
+	repeated := max(0, g.nextFrame-w.FirstFrame)
+	g.nextFrame = w.FirstFrame + len(w.Times)
+	if g.options.Signals != nil {
+		if err := g.options.Signals(w, repeated); err != nil {
+			return err
+		}
+	}
+	var findings []decoders.Finding
+	for _, m := range g.modes {
+		if d, ok := m.Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
+			findings = append(findings, d.Demodulate(w)...)
+		}
+	}
+	for _, light := range w.Lights {
+		g.record(w, light, repeated)
+	}
+	winners, _ := decoders.Contest(findings)
+	for i := range winners {
+		g.sourceOf(&winners[i]).absorb(&winners[i])
+	}
+	for i := range findings {
+		for _, lamp := range findings[i].Lamps {
+			g.lights[lamp.Light].consider(&findings[i])
+		}
+	}
+	return nil
+}
+
+// sourceOf finds the source of the same mode that shares a light with f, or starts one.
+func (g *gatherer) sourceOf(f *decoders.Finding) *source {
+	for _, s := range g.sources {
+		if s.Mode == f.Mode && slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return s.has(l.Light) }) {
+			return s
+		}
+	}
+	s := &source{decoders.Finding{Mode: f.Mode}}
+	g.sources = append(g.sources, s)
+	return s
+}
+
+func (g *gatherer) addScreens(findings []decoders.Finding) {
+	for _, f := range findings {
+		if f.Score >= decoders.Floor && len(f.Outlines) > 0 {
+			g.sources = append(g.sources, &source{f})
+		}
+	}
+}
+
+func (g *gatherer) report() *report.Report {
+	r := &report.Report{Schema: report.Schema, Video: g.video, Warnings: []string{}, Sources: []report.Source{}}
+	if step := unit.UsualStep(g.times); step > 0 {
+		r.Video.FPS = unit.Hertz(math.Round(1e3/float64(step)) / 1e3)
+	}
+	if g.options.Detail {
+		r.Times = g.times
+	}
+	for _, s := range append(g.sources, g.unknownSources()...) {
+		r.Sources = append(r.Sources, g.describe(s))
+	}
+	return r
+}

@@ -1,0 +1,83 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/report"
+)
+
+// lightRecord is what outlives a light's signals.
+type lightRecord struct {
+	box        unit.Box
+	candidates []report.Candidate
+	track      report.Track
+}
+
+func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated int) {
+	record := g.lights[light.ID]
+	if record == nil {
+		record, repeated = &lightRecord{box: light.Box, track: report.Track{Light: light.ID}}, 0
+		g.lights[light.ID] = record
+	}
+	if g.options.Detail {
+		record.extendTrack(w, light, repeated)
+	}
+}
+
+func (r *lightRecord) extendTrack(w *decoders.Window, light *decoders.Light, from int) {
+	picture := unit.Box{W: float64(w.Width), H: float64(w.Height)}
+	for i := from; i < len(light.Trace); i++ {
+		s := light.Trace[i]
+		if !s.InView {
+			continue
+		}
+		box := unit.Around(unit.Point{X: float64(s.X), Y: float64(s.Y)}, light.Box.W, light.Box.H).Intersect(picture)
+		point := report.TrackPoint{Frame: w.FirstFrame + i, Box: report.BoxOf(box), Level: float32(int(s.Level*1000)) / 1000}
+		if light.Stripes != nil {
+			profile := light.Stripes.Profiles[i]
+			r.track.Axis, point.First, point.Profile = light.Stripes.Axis, profile.First, make([]byte, len(profile.Level))
+			for j, level := range profile.Level {
+				point.Profile[j] = byte(255 * min(max(level, 0), 1))
+			}
+		}
+		r.track.Points = append(r.track.Points, point)
+	}
+}
+
+// consider keeps each mode's best showing on the light.
+func (r *lightRecord) consider(f *decoders.Finding) {
+	r.candidates = keepBest(r.candidates, report.Candidate{Mode: f.Mode, Score: f.Score, Why: f.Why})
+}
+
+func keepBest(candidates []report.Candidate, c report.Candidate) []report.Candidate {
+	i := slices.IndexFunc(candidates, func(o report.Candidate) bool { return o.Mode == c.Mode })
+	if i < 0 {
+		return append(candidates, c)
+	}
+	if c.Score > candidates[i].Score {
+		candidates[i] = c
+	}
+	return candidates
+}
+
+// unknownSources makes a source of each light that no mode won and that is no part of a decoded screen.
+func (g *gatherer) unknownSources() []*source {
+	var unknown []*source
+	for _, id := range slices.Sorted(maps.Keys(g.lights)) {
+		centre := g.lights[id].box.Centre()
+		if !slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(id) || s.screenBox().Holds(centre) }) {
+			unknown = append(unknown, &source{decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
+		}
+	}
+	return unknown
+}
+
+func (s *source) screenBox() unit.Box {
+	if len(s.Outlines) == 0 {
+		return unit.Box{}
+	}
+	return unit.Bounds(s.Outlines[0].Corners[:]...)
+}

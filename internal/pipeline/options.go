@@ -1,0 +1,29 @@
+// Package pipeline runs the one pass over a recording: frames to signals, signals to findings, findings to a report.
+package pipeline
+
+import (
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// Options narrow or override what is found. The zero value tries every mode on the whole recording.
+type Options struct {
+	Modes    []decoders.ModeName
+	Settings []option.Setting
+	// ROI limits the search to a part of the picture.
+	ROI         unit.Box
+	RowTime     unit.Seconds
+	CaptureRate unit.Hertz
+	From, To    unit.Seconds
+
+	// Explain lists how each mode fared. Detail keeps tracks and spans. Analyze describes every light.
+	Explain, Detail, Analyze bool
+	// Tone is a frequency that the light is known to send, from which analysing gives the row time.
+	Tone unit.Hertz
+
+	// Progress is told of each frame, with the number that the file claims, which may be 0 or wrong.
+	Progress func(done, claimed int) `json:"-"`
+	// Signals is shown each window, and how many of its frames the one before it had too.
+	Signals func(w *decoders.Window, repeated int) error `json:"-"`
+}

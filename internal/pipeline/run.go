@@ -1,0 +1,88 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/modeset"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/report"
+	"github.com/occkit/occkit/video"
+)
+
+// watcher follows a recording frame by frame for the modes that read screens.
+type watcher interface {
+	// Push must be done with the frame when it returns.
+	Push(f *video.Frame)
+	// Finish returns a finding for each screen. It is called once, also after an error, and frees all that is held.
+	Finish() []decoders.Finding
+}
+
+// Run decodes one recording. Errors in the options come before the file is touched.
+func Run(ctx context.Context, path string, options Options) (*report.Report, error) {
+	modes, err := modeset.Receivers(options.Modes, options.Settings)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := video.Open(ctx, path, video.Options{CaptureRate: options.CaptureRate, From: options.From, To: options.To})
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	info := reader.Info
+	picture := unit.Box{W: float64(info.Width), H: float64(info.Height)}
+	if options.ROI.Empty() {
+		options.ROI = picture
+	} else if options.ROI = options.ROI.Intersect(picture); options.ROI.Empty() {
+		return nil, fmt.Errorf("%s: the region of interest is outside the picture of %d×%d", path, info.Width, info.Height)
+	}
+	g := newGatherer(modes, options, info.Width, info.Height)
+	watchers := append(screenWatchers(modes, info, options), ofdmWatchers(modes, info, options)...)
+	err = pass(reader, g, watchers)
+	for _, w := range watchers {
+		g.addScreens(w.Finish())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	r := g.report()
+	r.File = path
+	if damage := reader.Damage(); damage != "" {
+		r.Warnings = append(r.Warnings, damage)
+	}
+	return r, nil
+}
+
+func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
+	frame := reader.NewFrame()
+	for {
+		if err := reader.Read(frame); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		g.count(frame.Index, frame.Time)
+		for _, w := range watchers {
+			w.Push(frame)
+		}
+	}
+}
+
+// RunSignals decodes signals that did not come from a file.
+func RunSignals(w *decoders.Window, options Options) (*report.Report, error) {
+	modes, err := modeset.Receivers(options.Modes, options.Settings)
+	if err != nil {
+		return nil, err
+	}
+	g := newGatherer(modes, options, w.Width, w.Height)
+	for i, t := range w.Times {
+		g.count(w.FirstFrame+i, t)
+	}
+	if err := g.addWindow(w); err != nil {
+		return nil, err
+	}
+	return g.report(), nil
+}

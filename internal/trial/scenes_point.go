@@ -1,0 +1,3 @@
+package trial
+
+var pointScenes = []Generator{}
