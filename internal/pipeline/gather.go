@@ -21,6 +21,7 @@ type gatherer struct {
 	lights  map[decoders.LightID]*lightRecord
 	// nextFrame is the first frame that no window has held yet.
 	nextFrame int
+	crowded   bool
 }
 
 // rateFrames is how many frames the frame rate is measured over.
@@ -31,6 +32,11 @@ func newGatherer(modes []modeset.Entry, options Options, width, height int) *gat
 		modes: modes, options: options, video: report.Video{Width: width, Height: height},
 		lights: map[decoders.LightID]*lightRecord{},
 	}
+}
+
+// readsLights is false where only screen modes were asked for.
+func (g *gatherer) readsLights() bool {
+	return len(g.options.Modes) == 0 || slices.ContainsFunc(g.modes, func(m modeset.Entry) bool { return m.Family != decoders.Screens })
 }
 
 func (g *gatherer) count(index int, t unit.Seconds) {
@@ -96,6 +102,9 @@ func (g *gatherer) report() *report.Report {
 	r := &report.Report{Schema: report.Schema, Video: g.video, Warnings: []string{}, Sources: []report.Source{}}
 	if step := unit.UsualStep(g.times); step > 0 {
 		r.Video.FPS = unit.Hertz(math.Round(1e3/float64(step)) / 1e3)
+	}
+	if g.crowded {
+		r.Warnings = append(r.Warnings, "more lights changed at once than can be followed; --roi narrows the search")
 	}
 	if g.options.Detail {
 		r.Times = g.times

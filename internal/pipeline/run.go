@@ -2,9 +2,7 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/modeset"
@@ -54,21 +52,6 @@ func Run(ctx context.Context, path string, options Options) (*report.Report, err
 		r.Warnings = append(r.Warnings, damage)
 	}
 	return r, nil
-}
-
-func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
-	frame := reader.NewFrame()
-	for {
-		if err := reader.Read(frame); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		g.count(frame.Index, frame.Time)
-		for _, w := range watchers {
-			w.Push(frame)
-		}
-	}
 }
 
 // RunSignals decodes signals that did not come from a file.

@@ -1,5 +1,7 @@
 package unit
 
+import "math"
+
 // Point is a place in the picture, in pixels. The top-left pixel covers 0…1 on both axes.
 type Point struct{ X, Y float64 }
 
@@ -67,3 +69,21 @@ func (b Box) IoU(o Box) float64 {
 	}
 	return shared / (b.Area() + o.Area() - shared)
 }
+
+// Plus is the sum of two vectors.
+func (p Point) Plus(o Point) Point { return Point{p.X + o.X, p.Y + o.Y} }
+
+// Minus is the vector from o to p.
+func (p Point) Minus(o Point) Point { return Point{p.X - o.X, p.Y - o.Y} }
+
+// Times scales a vector.
+func (p Point) Times(k float64) Point { return Point{p.X * k, p.Y * k} }
+
+// Dot is the scalar product.
+func (p Point) Dot(o Point) float64 { return p.X*o.X + p.Y*o.Y }
+
+// Cross is above 0 where o lies clockwise of p, as a picture shows them.
+func (p Point) Cross(o Point) float64 { return p.X*o.Y - p.Y*o.X }
+
+// Distance is the length of the way to o.
+func (p Point) Distance(o Point) float64 { return math.Sqrt(p.Minus(o).Dot(p.Minus(o))) }

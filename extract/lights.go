@@ -1,0 +1,221 @@
+// Package extract finds lights in frames, follows them, and reduces them to traces and profiles. It knows
+// nothing of protocols.
+package extract
+
+import (
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/video"
+)
+
+// blockFrames is the number of frames that are searched together.
+const blockFrames = 8
+
+// The most small and large lights that are followed at once.
+const (
+	mostPoints  = 1024
+	mostRegions = 32
+)
+
+// Lights turns the frames of one recording into overlapping windows of signal.
+type Lights struct {
+	roi  unit.Box
+	emit func(*decoders.Window) error
+
+	block        block
+	camera       follower
+	pointFinder  pointFinder
+	regionFinder regionFinder
+
+	points  []*point
+	regions []*region
+	// gone has the lights that are no longer followed but still have readings in the window.
+	gone []tracked
+	// standing has the stripes of the first frame, for lights that never change.
+	standing []*decoders.Light
+	crowded  bool
+
+	window decoders.Window
+	// steps has the camera's motion into each frame of the window.
+	steps   []motion
+	lastID  decoders.LightID
+	emitted int
+}
+
+// NewLights searches the given part of the picture, and hands each window to emit, which must not keep it.
+func NewLights(roi decoders.Box, emit func(*decoders.Window) error) *Lights {
+	return &Lights{roi: roi, emit: emit}
+}
+
+// BlockFrames is how many frames to give Add at a time. Fewer will do, at some cost in sensitivity.
+func (*Lights) BlockFrames() int { return blockFrames }
+
+// Crowded reports whether more lights changed at once than can be followed.
+func (l *Lights) Crowded() bool { return l.crowded }
+
+// Add takes the next frames. It is done with them when it returns.
+func (l *Lights) Add(frames []*video.Frame) error {
+	if len(frames) == 0 {
+		return nil
+	}
+	b, w := &l.block, &l.window
+	if b.cell == 0 {
+		w.Width, w.Height, w.FirstFrame = frames[0].Width, frames[0].Height, frames[0].Index
+		b.cell, l.standing = cellFor(w.Width, w.Height), findStanding(frames[0], l.roi)
+	}
+	for _, f := range frames {
+		w.Times = append(w.Times, f.Time)
+	}
+	if len(w.Times) == 1 || min(w.Width, w.Height) < 4*b.cell {
+		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(frames))...)
+		return l.emitFull()
+	}
+	l.camera.busy = l.camera.busy[:0]
+	for _, r := range l.regions {
+		l.camera.busy = append(l.camera.busy, r.box())
+	}
+	b.load(frames, &l.camera)
+	for _, v := range b.views {
+		l.steps = append(l.steps, v.step)
+	}
+	b.ignoreOutside(l.roi)
+	l.followPoints()
+	l.followRegions()
+	l.retire()
+	return l.emitFull()
+}
+
+func (l *Lights) followPoints() {
+	b := &l.block
+	meetNeighbours(l.points)
+	for _, v := range b.views {
+		trackPoints(l.points, v, l.roi)
+		for _, p := range l.points {
+			b.claim(unit.Around(p.centre.Minus(v.shift), p.w, p.h))
+		}
+	}
+	for _, r := range l.regions {
+		b.mask(r)
+	}
+	born := l.pointFinder.find(b, mostPoints-len(l.points))
+	l.crowded = l.crowded || len(l.points)+len(born) >= mostPoints
+	// The others stand at the block's end by now, so a new lamp takes from them only its room.
+	meetNeighbours(born)
+	for _, p := range born {
+		for _, o := range l.points {
+			p.room = min(p.room, p.centre.Distance(o.readings[len(o.readings)-len(b.views)].at))
+		}
+	}
+	for _, v := range b.views {
+		trackPoints(born, v, l.roi)
+	}
+	for _, p := range born {
+		l.admit(p)
+	}
+}
+
+// admit adds a new lamp, unless it is one that is followed already, or was lost nearby.
+func (l *Lights) admit(p *point) {
+	for _, o := range l.points {
+		distance, size := p.centre.Distance(o.centre), max(p.size(), o.size())
+		if distance < size/2 && o.dark < len(l.block.views) {
+			return
+		}
+		wasLost := o.dark >= len(l.block.views) && distance < min(o.doubt+size/2, o.room/2) && size < 1.5*min(p.size(), o.size())
+		if distance < size/2 || wasLost {
+			copy(o.readings[len(o.readings)-len(p.readings):], p.readings)
+			p.history = o.history
+			*o = *p
+			return
+		}
+	}
+	const longestPast = 12 * blockFrames
+	end := len(l.steps) - len(l.block.views) + 1
+	p.backFill(l.steps[max(1, end-longestPast):end], l.roi)
+	l.points = append(l.points, p)
+}
+
+// mask keeps the stripes of a large light from being taken for small lamps, unless one outshines them.
+func (b *block) mask(r *region) {
+	cells := b.cells(r.box().Grow(float64(2 * b.cell))).Intersect(b.peakChange.Bounds())
+	for y := cells.Min.Y; y < cells.Max.Y; y++ {
+		row := b.peakChange.Row(y)[cells.Min.X:cells.Max.X]
+		for x, change := range row {
+			if int(change) < 2*r.change {
+				row[x] = 0
+			}
+		}
+	}
+}
+
+func (l *Lights) followRegions() {
+	b := &l.block
+	for _, r := range l.regions {
+		r.follow(b.views[0])
+	}
+	sightings := l.regionFinder.find(b)
+	if len(sightings) == 0 {
+		if wall, ok := b.faintWall(l.roi); ok {
+			sightings = append(sightings, wall)
+		}
+	}
+	for _, s := range sightings {
+		box := s.box()
+		i := slices.IndexFunc(l.regions, func(r *region) bool {
+			own := r.box()
+			return own.Intersect(box).Area() > 0.5*min(own.Area(), box.Area()) && 3*min(s.change, r.change) > max(s.change, r.change)
+		})
+		switch {
+		case i >= 0:
+			l.regions[i].update(s, b)
+		case len(l.regions) < mostRegions:
+			l.regions = append(l.regions, newRegion(s, b, l.roi))
+		default:
+			l.crowded = true
+		}
+	}
+	for _, r := range l.regions {
+		for i, v := range b.views {
+			if i > 0 {
+				r.follow(v)
+			}
+			r.measure(v, l.roi)
+		}
+	}
+}
+
+// retire stops following what has long been still, and the younger of two tracks that met on one lamp.
+func (l *Lights) retire() {
+	w := &l.window
+	now := w.FirstFrame + len(w.Times)
+	idle := func(since, switches int) bool {
+		patience := unit.Seconds(20)
+		if switches < 3 {
+			patience = 3
+		}
+		return now-since > 8*blockFrames && (since < w.FirstFrame || w.Times[len(w.Times)-1]-w.Times[since-w.FirstFrame] > patience)
+	}
+	var kept []*point
+	for _, p := range l.points {
+		switch {
+		case slices.ContainsFunc(p.neighbours, func(o *point) bool {
+			return o.centre.Distance(p.centre) < max(o.size(), p.size())/2 && slices.Contains(kept, o)
+		}):
+		case idle(p.switched, p.switches):
+			l.gone = append(l.gone, p)
+		default:
+			kept = append(kept, p)
+		}
+	}
+	l.points = kept
+	l.regions = slices.DeleteFunc(l.regions, func(r *region) bool {
+		if !idle(max(r.seen, r.switched), r.switches) {
+			return false
+		}
+		r.lines.flush()
+		l.gone = append(l.gone, r)
+		return true
+	})
+}

@@ -1,0 +1,225 @@
+package extract
+
+import (
+	"image"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/pixels"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+const (
+	// leastChange is how far a large light must change, in coded levels.
+	leastChange = 10
+	// leastCoherence is the share of the change that must be the same all along each line.
+	leastCoherence = 0.6
+	// mostPatches bounds the work on a picture that is full of motion.
+	mostPatches = 48
+)
+
+// sighting is a large light as one block shows it.
+type sighting struct {
+	shape
+	// change is the light's usual change in coded levels, and lean how much better its axis fits than the other.
+	change int
+	lean   float64
+}
+
+// regionFinder looks for large lights: areas in which whole lines change together.
+type regionFinder struct{ change, copy pixels.Plane }
+
+type activePatch struct {
+	pixels.Patch
+	change int
+}
+
+func (f *regionFinder) find(b *block) (sightings []sighting) {
+	// Opening takes away the thin trails of edges that the camera's motion leaves.
+	f.change.CopyOf(b.meanChange)
+	f.change.Erode(2, &b.scratch)
+	f.change.Dilate(2, &b.scratch)
+	for patches := f.takePatches(b); len(patches) > 0; {
+		// Patches of about one strength may be parts of one light.
+		n := 1
+		for n < len(patches) && 2*patches[n].change >= patches[0].change {
+			n++
+		}
+		for _, s := range b.sight(patches[:n]) {
+			if !slices.ContainsFunc(sightings, func(o sighting) bool { return isGlareOf(&s, &o) }) {
+				sightings = append(sightings, s)
+			}
+		}
+		patches = patches[n:]
+	}
+	return sightings
+}
+
+// isGlareOf reports whether a weaker sighting is only the light that spills around a stronger one.
+func isGlareOf(weak, strong *sighting) bool {
+	box := strong.box()
+	return 2*weak.change < strong.change && !box.Grow(2*strong.cell).Intersect(weak.box()).Empty()
+}
+
+// takePatches floods from the strongest change down. Where that joins lamps that blink apart, a higher level parts them.
+func (f *regionFinder) takePatches(b *block) (patches []activePatch) {
+	for range mostPatches {
+		at, change := f.change.Brightest()
+		if change < leastChange {
+			break
+		}
+		f.copy.CopyOf(f.change)
+		patch := f.change.Take(at, max(leastChange*3/4, byte(0.3*float64(change))))
+		if _, coherence, _ := b.axisOf(patch); coherence < 0.8 {
+			core := f.copy.Take(at, byte(0.7*float64(change)))
+			if _, alone, _ := b.axisOf(core); alone > coherence+0.15 && 8*core.Area > patch.Area {
+				patch = core
+				f.change.CopyOf(f.copy)
+			}
+		}
+		patches = append(patches, activePatch{patch, int(change)})
+	}
+	return patches
+}
+
+func (b *block) sight(patches []activePatch) (sightings []sighting) {
+	byAxis := map[decoders.Axis][]pixels.Patch{}
+	for _, p := range patches {
+		if axis, coherence, _ := b.axisOf(p.Patch); coherence >= leastCoherence {
+			byAxis[axis] = append(byAxis[axis], p.Patch)
+		}
+	}
+	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
+		for _, p := range joinStacked(byAxis[axis], axis, 0.25) {
+			if s := shapeOf(p, axis, b.cell); !b.isMovingEdge(&s) {
+				_, _, lean := b.axisOf(p)
+				sightings = append(sightings, sighting{s, b.usualChange(p), lean})
+			}
+		}
+	}
+	return sightings
+}
+
+func (b *block) usualChange(p pixels.Patch) int {
+	sum := 0
+	for _, r := range p.Runs {
+		sum += b.meanChange.At((r.From+r.To)/2, r.Y)
+	}
+	return sum / len(p.Runs)
+}
+
+// isMovingEdge reports whether a thin shape is never brighter than what lies beside it.
+func (b *block) isMovingEdge(s *shape) bool {
+	box := b.cells(s.box().Grow(-1))
+	const thin = 12
+	if min(box.Dx(), box.Dy()) > thin {
+		return false
+	}
+	middle, out := box.Min.Add(box.Max).Div(2), image.Pt(0, box.Dy()/2+2)
+	if box.Dx() < box.Dy() {
+		out = image.Pt(box.Dx()/2+2, 0)
+	}
+	level := func(p image.Point) int { return b.highestMean.At(p.X, p.Y) }
+	return level(middle) < max(level(middle.Add(out)), level(middle.Sub(out)))+leastChange
+}
+
+// axisOf picks the axis whose lines change more as one. Lean is below 0 for columns.
+func (b *block) axisOf(p pixels.Patch) (axis decoders.Axis, coherence, lean float64) {
+	rows, columns := b.coherence(shapeOf(p, decoders.Rows, b.cell)), b.coherence(shapeOf(p, decoders.Columns, b.cell))
+	if columns > rows {
+		return decoders.Columns, columns, rows - columns
+	}
+	return decoders.Rows, rows, rows - columns
+}
+
+// coherence is the share of the change from frame to frame that whole lines have in common.
+func (b *block) coherence(s shape) float64 {
+	const mostLines, places = 32, 10
+	var common, all float64
+	views := b.withBefore()
+	for i := 0; i < len(s.spans); i += 1 + len(s.spans)/mostLines {
+		line, inner := int(s.top/s.cell)+i, s.spans[i].inner(0.1)
+		var last [places]int
+		for k, v := range views {
+			var sum, squares int
+			offset := b.offset(v)
+			for j := range places {
+				at := image.Pt(int((inner.from+inner.width()*(float64(j)+0.5)/places)/s.cell), line)
+				if s.axis == decoders.Columns {
+					at.X, at.Y = at.Y, at.X
+				}
+				level := v.mean.At(at.X+offset.X, at.Y+offset.Y)
+				sum, squares, last[j] = sum+level-last[j], squares+(level-last[j])*(level-last[j]), level
+			}
+			if k > 0 {
+				common, all = common+float64(sum*sum)/places*inner.width(), all+float64(squares)*inner.width()
+			}
+		}
+	}
+	return common / max(all, 1)
+}
+
+// faintWall finds stripes too weak for any one cell to show: the two halves of the picture's lines change alike.
+func (b *block) faintWall(roi unit.Box) (sighting, bool) {
+	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
+		var changes [2][]float32
+		var last [2][]float32
+		for _, v := range b.views[:min(len(b.views), 4)] {
+			for half := range 2 {
+				profile := b.halfProfile(v, roi, axis, half)
+				if last[half] != nil {
+					changes[half] = append(changes[half], unexplainedChange(last[half], profile)...)
+				}
+				last[half] = profile
+			}
+		}
+		const leastLines, leastVariance = 48, 0.3
+		if len(changes[0]) >= leastLines && dsp.Variance(changes[0]) > leastVariance && dsp.Correlation(changes[0], changes[1]) > 0.75 {
+			s := sighting{shape: rectangle(roi, axis), change: leastChange, lean: 1}
+			if axis == decoders.Columns {
+				s.lean = -1
+			}
+			return s, true
+		}
+	}
+	return sighting{}, false
+}
+
+// coded is the table that leaves levels as they are stored.
+var coded = func() (table [256]float32) {
+	for i := range table {
+		table[i] = float32(i)
+	}
+	return table
+}()
+
+func (b *block) halfProfile(v *view, roi unit.Box, axis decoders.Axis, half int) []float32 {
+	plane, box, cell := linesOf(v.mean, axis), boxAlongLines(axis, roi), float64(b.cell)
+	from := (box.X + float64(half)*box.W/2) / cell
+	profile := make([]float32, int(box.H/cell))
+	for i := range profile {
+		profile[i], _ = plane.mean(int(box.Y/cell)+i, span{from, from + box.W/2/cell}, &coded)
+	}
+	return profile
+}
+
+// unexplainedChange is the difference between two profiles after the best shift, without its slow part.
+func unexplainedChange(before, after []float32) []float32 {
+	const reach = 12
+	slope, change := make([]float32, len(after)), make([]float32, len(after))
+	var along, slopes float32 = 0, 1e-3
+	for i := 1; i < len(after)-1; i++ {
+		slope[i], change[i] = before[i+1]-before[i-1]+after[i+1]-after[i-1], after[i]-before[i]
+		along, slopes = along+slope[i]*change[i], slopes+slope[i]*slope[i]
+	}
+	// Hand shake is a cell or two at most; stripes that only seem to slide further are kept.
+	shift := dsp.Clamp(along/slopes, -0.25, 0.25)
+	for i := range change {
+		change[i] -= shift * slope[i]
+	}
+	for i, slow := range dsp.RunningMean(change, reach) {
+		change[i] -= slow
+	}
+	return change
+}

@@ -1,0 +1,44 @@
+package pixels
+
+// The vector kernels use SSE2, which every amd64 processor has. Each takes a dst of whole vectors.
+
+//go:noescape
+func halveMeanSSE2(dst, upper, lower []byte)
+
+//go:noescape
+func halvePeakSSE2(dst, upper, lower []byte)
+
+//go:noescape
+func raiseSSE2(dst, src []byte)
+
+//go:noescape
+func lowerSSE2(dst, src []byte)
+
+//go:noescape
+func subtractSSE2(dst, src []byte)
+
+var (
+	halveMean = halving(halveMeanSSE2, halveMeanPortable)
+	halvePeak = halving(halvePeakSSE2, halvePeakPortable)
+	raise     = pairwise(raiseSSE2, raisePortable)
+	lower     = pairwise(lowerSSE2, lowerPortable)
+	subtract  = pairwise(subtractSSE2, subtractPortable)
+)
+
+const vectorBytes = 16
+
+func halving(vector, rest func(dst, upper, lower []byte)) func(dst, upper, lower []byte) {
+	return func(dst, upper, lower []byte) {
+		n := len(dst) &^ (vectorBytes - 1)
+		vector(dst[:n], upper[:2*n], lower[:2*n])
+		rest(dst[n:], upper[2*n:], lower[2*n:])
+	}
+}
+
+func pairwise(vector, rest func(dst, src []byte)) func(dst, src []byte) {
+	return func(dst, src []byte) {
+		n := len(dst) &^ (vectorBytes - 1)
+		vector(dst[:n], src[:n])
+		rest(dst[n:], src[n:])
+	}
+}

@@ -1,0 +1,106 @@
+// Package pixels holds the per-pixel loops of the pass: reducing, comparing and filtering 8-bit planes.
+package pixels
+
+import "image"
+
+// Plane is an 8-bit picture with no padding between rows.
+type Plane struct {
+	W, H int
+	Pix  []byte
+}
+
+// Resize gives the plane a size, reusing its memory. The pixels are then undefined.
+func (p *Plane) Resize(w, h int) {
+	if p.W, p.H = w, h; cap(p.Pix) < w*h {
+		p.Pix = make([]byte, w*h)
+	}
+	p.Pix = p.Pix[:w*h]
+}
+
+// CopyOf makes the plane equal to src.
+func (p *Plane) CopyOf(src Plane) {
+	p.Resize(src.W, src.H)
+	copy(p.Pix, src.Pix)
+}
+
+// Bounds is the whole plane.
+func (p Plane) Bounds() image.Rectangle { return image.Rect(0, 0, p.W, p.H) }
+
+// Row is row y, not copied.
+func (p Plane) Row(y int) []byte { return p.Pix[y*p.W : (y+1)*p.W] }
+
+// At is the pixel at x, y, or the nearest one for a place outside.
+func (p Plane) At(x, y int) int {
+	return int(p.Pix[min(max(y, 0), p.H-1)*p.W+min(max(x, 0), p.W-1)])
+}
+
+// Sample interpolates at a place where the top-left pixel covers 0…1 on both axes.
+func (p Plane) Sample(x, y float64) float32 {
+	x, y = x-0.5, y-0.5
+	if !(x >= 0 && y >= 0 && x < float64(p.W-1) && y < float64(p.H-1)) {
+		return float32(p.At(int(x+0.5), int(y+0.5)))
+	}
+	ix, iy := int(x), int(y)
+	fx, fy, pix := float32(x-float64(ix)), float32(y-float64(iy)), p.Pix[iy*p.W+ix:]
+	upper := float32(pix[0]) + fx*(float32(pix[1])-float32(pix[0]))
+	lower := float32(pix[p.W]) + fx*(float32(pix[p.W+1])-float32(pix[p.W]))
+	return upper + fy*(lower-upper)
+}
+
+// Fill sets the part of r that is inside the plane.
+func (p Plane) Fill(r image.Rectangle, value byte) {
+	r = r.Intersect(p.Bounds())
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		row := p.Row(y)[r.Min.X:r.Max.X]
+		for x := range row {
+			row[x] = value
+		}
+	}
+}
+
+// MeanOf makes the plane the means of src's 2×2 squares. Src may be the plane itself.
+func (p *Plane) MeanOf(src Plane) { p.halve(src, halveMean) }
+
+// PeakOf makes the plane the maxima of src's 2×2 squares. Src may be the plane itself.
+func (p *Plane) PeakOf(src Plane) { p.halve(src, halvePeak) }
+
+func (p *Plane) halve(src Plane, kernel func(dst, upper, lower []byte)) {
+	p.Resize(src.W/2, src.H/2)
+	for y := range p.H {
+		kernel(p.Row(y), src.Row(2*y), src.Row(2*y+1))
+	}
+}
+
+// Raise lifts each pixel to src's at the given offset, where that is inside src and higher.
+func (p Plane) Raise(src Plane, offset image.Point) { p.combine(src, offset, raise) }
+
+// Lower is the opposite of Raise.
+func (p Plane) Lower(src Plane, offset image.Point) { p.combine(src, offset, lower) }
+
+// Subtract takes src from the plane, stopping at 0.
+func (p Plane) Subtract(src Plane) { subtract(p.Pix, src.Pix) }
+
+func (p Plane) combine(src Plane, offset image.Point, kernel func(dst, src []byte)) {
+	r := p.Bounds().Intersect(src.Bounds().Sub(offset))
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		kernel(p.Row(y)[r.Min.X:r.Max.X], src.Row(y + offset.Y)[r.Min.X+offset.X:])
+	}
+}
+
+// Dilate gives each pixel the maximum of the square of that radius around it. It overwrites scratch.
+func (p Plane) Dilate(radius int, scratch *Plane) { p.spread(radius, scratch, raise) }
+
+// Erode is Dilate with the minimum.
+func (p Plane) Erode(radius int, scratch *Plane) { p.spread(radius, scratch, lower) }
+
+func (p Plane) spread(radius int, scratch *Plane, kernel func(dst, src []byte)) {
+	for reached := 0; reached < radius; {
+		step := min(reached+1, radius-reached)
+		for _, offset := range [2]image.Point{{X: step}, {Y: step}} {
+			scratch.CopyOf(p)
+			p.combine(*scratch, offset, kernel)
+			p.combine(*scratch, offset.Mul(-1), kernel)
+		}
+		reached += step
+	}
+}
