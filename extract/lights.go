@@ -157,7 +157,7 @@ func (l *Lights) followRegions() {
 	}
 	sightings := l.regionFinder.find(b)
 	if len(sightings) == 0 {
-		if wall, ok := b.faintWall(l.roi); ok {
+		if wall, ok := b.faintWall(l.roi, l.points); ok {
 			sightings = append(sightings, wall)
 		}
 	}
@@ -171,7 +171,7 @@ func (l *Lights) followRegions() {
 		case i >= 0:
 			l.regions[i].update(s, b)
 		case len(l.regions) < mostRegions:
-			l.regions = append(l.regions, newRegion(s, b, l.roi))
+			l.regions = append(l.regions, newRegion(s, b))
 		default:
 			l.crowded = true
 		}
@@ -200,6 +200,7 @@ func (l *Lights) retire() {
 	var kept []*point
 	for _, p := range l.points {
 		switch {
+		case slices.ContainsFunc(l.regions, func(r *region) bool { return r.explains(p) }):
 		case slices.ContainsFunc(p.neighbours, func(o *point) bool {
 			return o.centre.Distance(p.centre) < max(o.size(), p.size())/2 && slices.Contains(kept, o)
 		}):

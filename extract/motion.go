@@ -154,9 +154,10 @@ func (f *follower) align(from, to pixels.Plane, cell float64, w warp) (_ warp, d
 }
 
 func (p *patch) addTo(normal *[4][5]float64, to pixels.Plane, offset complex128) {
-	// Below this, a patch's gradients are noise.
-	const flat = 0.5
-	if p.variance < flat {
+	// Compression leaves a flat patch where it was, whatever the camera does.
+	const flat, strong = 2, 100
+	// Strong stripes run straight along an axis, and slide whether the camera moves or not.
+	if p.variance < flat || p.variance > strong && min(p.xx, p.yy) < 0.04*max(p.xx, p.yy) {
 		return
 	}
 	pullX, pullY, mismatch, inside := p.compare(to, offset)

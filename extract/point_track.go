@@ -23,6 +23,8 @@ type point struct {
 	// dark counts the frames since the lamp was last lit. Moved is the correction that this frame brought.
 	dark  int
 	moved unit.Point
+	// wasLit says that the correction is for a frame or two, not for a long dark spell.
+	wasLit bool
 }
 
 // predict carries the place forward by the camera's motion and the lamp's own.
@@ -32,7 +34,7 @@ func (p *point) predict(v *view) {
 	p.centre, p.w, p.h = v.step.apply(p.centre).Plus(p.velocity), p.w*zoom, p.h*zoom
 	p.velocity, p.dark = p.velocity.Times(settling), p.dark+1
 	longer := float64(max(v.Width, v.Height))
-	if p.doubt += 0.3 + p.velocity.Distance(unit.Point{})/2; !v.sure {
+	if p.doubt += 1 + p.velocity.Distance(unit.Point{})/2; !v.sure {
 		p.doubt += longer / 200
 	}
 	p.doubt = min(p.doubt, longer/16)
@@ -68,14 +70,15 @@ func (p *point) locate(v *view) {
 		return
 	}
 	p.adopt(fit, bounds, area, float64(top-ground))
-	p.moved = p.centre.Minus(from)
-	p.velocity = p.velocity.Plus(p.moved.Times(0.4 / float64(p.dark)))
+	p.moved, p.wasLit = p.centre.Minus(from), p.dark <= 3
+	p.velocity = p.velocity.Plus(p.moved.Times(0.4 / float64(max(p.dark, 1))))
 	p.dark, p.doubt, p.clips = 0, 1, p.clips || top >= int(v.Colour.White-clipMargin)
 }
 
 // adopt takes a whole lamp's centre. A lamp that the shutter cut only has to lie within the box.
 func (p *point) adopt(fit spot, bounds unit.Box, area, contrast float64) {
 	if area < 0.75*math.Pi/4*p.w*p.h {
+		p.w, p.h = max(p.w, 0.7*p.w+0.3*bounds.W), max(p.h, 0.7*p.h+0.3*bounds.H)
 		box := p.box().Grow(0.5)
 		p.centre.X += max(0, bounds.X+bounds.W-box.X-box.W) - max(0, box.X-bounds.X)
 		p.centre.Y += max(0, bounds.Y+bounds.H-box.Y-box.H) - max(0, box.Y-bounds.Y)
@@ -99,8 +102,15 @@ func (p *point) adopt(fit spot, bounds unit.Box, area, contrast float64) {
 // followNeighbours moves a dark lamp as the nearest lit one moved, where the two can be taken to move together.
 func (p *point) followNeighbours(v *view) {
 	for _, n := range p.neighbours {
-		if p.dark > 0 && n.dark == 0 && (!v.sure || p.centre.Distance(n.centre) < 16*p.size()) {
-			p.centre, p.velocity, p.doubt = p.centre.Plus(n.moved), n.velocity, min(p.doubt, 2+p.size()/2)
+		if p.dark == 0 || n.dark > 0 || !n.wasLit {
+			continue
+		}
+		// A distant lamp says how the camera moved only if it has little motion of its own.
+		near := p.centre.Distance(n.centre) < 16*p.size()
+		if near || !v.sure || n.velocity.Distance(unit.Point{}) < 2 {
+			if p.centre, p.velocity = p.centre.Plus(n.moved), n.velocity; near {
+				p.doubt = min(p.doubt, 2+p.size()/2)
+			}
 			return
 		}
 	}

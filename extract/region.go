@@ -16,8 +16,6 @@ type region struct {
 	change int
 	// lean sums the evidence for rows against columns.
 	lean float64
-	// fixed is set for a wall, which stays where it is in the picture.
-	fixed bool
 	// onRim reads a saturated lamp from the glare beside it.
 	onRim bool
 	// travel is how far the light has moved across the lines since it was found.
@@ -30,9 +28,8 @@ type region struct {
 // leastStripedLines is the size from which a light has profiles.
 const leastStripedLines = 32
 
-func newRegion(s sighting, b *block, roi unit.Box) *region {
+func newRegion(s sighting, b *block) *region {
 	r := &region{shape: s.shape, change: s.change, lean: s.lean, seen: b.views[0].Index}
-	r.fixed = s.box().Area() > 0.7*roi.Area()
 	if core, ok := b.saturatedCore(&s.shape); ok {
 		r.shape, r.onRim = core, true
 	}
@@ -90,16 +87,30 @@ func (r *region) update(s sighting, b *block) {
 	alike := func(a, b float64) bool { return dsp.Abs(a-b) < 0.04*a+2*r.cell }
 	switch {
 	case alike(have.W, got.W) && alike(have.H, got.H):
-		if by := got.Centre().Minus(have.Centre()); !r.fixed && by.Distance(unit.Point{}) > r.cell {
+		if by := got.Centre().Minus(have.Centre()); !r.fills(b.views[0]) && by.Distance(unit.Point{}) > r.cell {
 			r.shift(alongLines(r.axis, by.Times(0.7)))
 		}
 		r.smaller = 0
-	case have.Intersect(got).Area() > 0.9*got.Area() && r.smaller < 6:
-		r.smaller++
-	default:
+	case have.Intersect(got).Area() < 0.9*got.Area() && got.Area() > 0.6*have.Area():
 		r.shape, r.smaller = s.shape, 0
+	case got.W < 0.9*have.W && got.H > 0.6*have.H:
+		// Lines can miss a block's change by chance, so only a narrower light has really shrunk.
+		if r.smaller++; r.smaller > 2 {
+			r.shape, r.smaller = s.shape, 0
+		}
 	}
 }
+
+// explains reports whether a new small lamp is only a bit of one of this light's stripes.
+func (r *region) explains(p *point) bool {
+	at := alongLines(r.axis, p.centre)
+	s, margin := r.spanAt(at.Y), 2*r.cell
+	inside := at.Y > r.top-margin && at.Y < r.bottom()+margin && at.X > s.from-margin && at.X < s.to+margin
+	return inside && p.switches < 2*blockFrames && p.contrast < 2*float64(r.change)
+}
+
+// fills is true of a wall, which stays where it is in the picture.
+func (r *region) fills(v *view) bool { return r.box().Area() > 0.7*float64(v.Width*v.Height) }
 
 func (r *region) shift(by unit.Point) {
 	r.move(by)
@@ -108,7 +119,7 @@ func (r *region) shift(by unit.Point) {
 
 // follow moves the light with the camera.
 func (r *region) follow(v *view) {
-	if centre := r.box().Centre(); !r.fixed {
+	if centre := r.box().Centre(); !r.fills(v) {
 		r.shift(v.step.apply(centre).Minus(centre))
 	}
 }

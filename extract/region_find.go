@@ -94,6 +94,11 @@ func (b *block) sight(patches []activePatch) (sightings []sighting) {
 		for _, p := range joinStacked(byAxis[axis], axis, 0.25) {
 			if s := shapeOf(p, axis, b.cell); !b.isMovingEdge(&s) {
 				_, _, lean := b.axisOf(p)
+				// A band right across the picture is a stripe on a wall, whose other stripes stood still.
+				whole := unit.Box{W: float64(b.views[0].Width), H: float64(b.views[0].Height)}
+				if s.spanAt(s.top).width()+s.spanAt(s.bottom()).width() > 1.9*boxAlongLines(axis, whole).W {
+					s = rectangle(whole, axis)
+				}
 				sightings = append(sightings, sighting{s, b.usualChange(p), lean})
 			}
 		}
@@ -161,7 +166,7 @@ func (b *block) coherence(s shape) float64 {
 }
 
 // faintWall finds stripes too weak for any one cell to show: the two halves of the picture's lines change alike.
-func (b *block) faintWall(roi unit.Box) (sighting, bool) {
+func (b *block) faintWall(roi unit.Box, points []*point) (sighting, bool) {
 	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
 		var changes [2][]float32
 		var last [2][]float32
@@ -169,6 +174,7 @@ func (b *block) faintWall(roi unit.Box) (sighting, bool) {
 			for half := range 2 {
 				profile := b.halfProfile(v, roi, axis, half)
 				if last[half] != nil {
+					b.holdLines(last[half], profile, points, roi, axis)
 					changes[half] = append(changes[half], unexplainedChange(last[half], profile)...)
 				}
 				last[half] = profile
@@ -184,6 +190,15 @@ func (b *block) faintWall(roi unit.Box) (sighting, bool) {
 		}
 	}
 	return sighting{}, false
+}
+
+// holdLines leaves the lines that small lamps cross as they were before.
+func (b *block) holdLines(before, after []float32, points []*point, roi unit.Box, axis decoders.Axis) {
+	for _, p := range points {
+		box, cell := boxAlongLines(axis, p.box().Grow(p.size())), float64(b.cell)
+		from := dsp.Clamp(int((box.Y-boxAlongLines(axis, roi).Y)/cell), 0, len(after))
+		copy(after[from:min(len(after), from+int(box.H/cell)+2)], before[from:])
+	}
 }
 
 // coded is the table that leaves levels as they are stored.

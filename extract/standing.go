@@ -3,6 +3,7 @@ package extract
 import (
 	"cmp"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -90,16 +91,15 @@ func brightPatches(peak pixels.Plane, colour *video.Colour) (levels [][]pixels.P
 
 // bestApart keeps one of each set that overlaps: the smallest, unless a larger one has clearly more stripes.
 func bestApart(found []standingStripes) (kept []standingStripes) {
-	slices.SortStableFunc(found, func(a, b standingStripes) int { return cmp.Compare(a.box().Area(), b.box().Area()) })
+	merit := func(s standingStripes) float64 { return float64(s.edges) / math.Pow(s.box().Area(), 0.08) }
+	slices.SortStableFunc(found, func(a, b standingStripes) int { return cmp.Compare(merit(b), merit(a)) })
 	for _, s := range found {
-		overlaps := func(o standingStripes) bool { return s.lamp.Holds(o.lamp.Centre()) || o.lamp.Holds(s.lamp.Centre()) }
 		if !slices.ContainsFunc(kept, func(o standingStripes) bool {
-			return overlaps(o) && (s.edges <= o.edges || s.box().Area() > 2*o.box().Area() && 2*s.edges < 3*o.edges)
+			return s.lamp.Holds(o.lamp.Centre()) || o.lamp.Grow(min(o.lamp.W, o.lamp.H)/2).Holds(s.lamp.Centre())
 		}) {
-			kept = append(slices.DeleteFunc(kept, overlaps), s)
+			kept = append(kept, s)
 		}
 	}
-	slices.SortStableFunc(kept, func(a, b standingStripes) int { return cmp.Compare(b.edges, a.edges) })
 	return kept[:min(len(kept), mostRegions)]
 }
 
@@ -121,7 +121,7 @@ func (v *view) stripesIn(s shape, roi unit.Box) (standingStripes, bool) {
 			thirds[k], whole[i] = append(thirds[k], level), whole[i]+level/3
 		}
 	}
-	turns := dsp.Extremes(whole, leastStep)
+	turns := dsp.Extremes(whole, max(leastStep, (slices.Max(whole)-slices.Min(whole))/25))
 	var agreed []int
 	for i := 1; i < len(turns); i++ {
 		from, to := turns[i-1], turns[i]
@@ -140,7 +140,10 @@ func (v *view) stripesIn(s shape, roi unit.Box) (standingStripes, bool) {
 	stripes := standingStripes{shape: s, edges: len(agreed)}
 	stripes.profile, stripes.swing = betweenExtremes(whole, turns)
 	stripes.profile.First += first
-	return stripes, true
+	// Stripes are wider than they are thick, and grain along one stripe of another light is faint.
+	thickness := float64(turns[len(turns)-1]-turns[0]) / float64(len(turns)-1)
+	width := boxAlongLines(s.axis, s.box()).W
+	return stripes, width > 1.5*thickness && (stripes.swing > 0.4 || width > limits.W/8)
 }
 
 // betweenExtremes scales a profile between the line through its lows and the line through its highs. A stripe

@@ -141,7 +141,8 @@ func unclip(readings []reading) bool {
 		return false
 	}
 	dark, lit := dsp.Median(darkRims), dsp.Quantile(clippedRims, 0.85)
-	if dsp.Square(float64(lit-dark)) < 36*dsp.Variance(darkRims)+1e-6 {
+	// A rim lost in noise says nothing, nor does one that is bright only now and then.
+	if dsp.Square(float64(lit-dark)) < 36*dsp.Variance(darkRims)+1e-6 || lit > 3*dsp.Median(clippedRims) {
 		return true
 	}
 	// The rim that goes with a lamp at the very point of clipping is the faintest that is seen with clipping.
