@@ -96,3 +96,8 @@ type Span struct {
 	// Light is set where the span belongs to one lamp of several. IDs start at 1.
 	Light LightID `json:"light,omitempty"`
 }
+
+// FieldSpan labels a field of a packet.
+func FieldSpan(label string, start, end Seconds) Span {
+	return Span{Layer: LayerField, Start: start, End: end, Label: label, Confidence: 1}
+}

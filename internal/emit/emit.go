@@ -2,6 +2,7 @@
 package emit
 
 import (
+	"errors"
 	"image"
 
 	"github.com/occkit/occkit/internal/codes"
@@ -62,4 +63,32 @@ type Setup struct {
 	Length unit.Seconds
 	// LampSize is a lamp's diameter as a share of the picture's height.
 	LampSize float64
+}
+
+// Repeat is the transmission of some lamps in a row, for which cycle appends one repeat of the message and
+// returns the times of its packet.
+func Repeat(m Message, lamps int, length unit.Seconds, cycle func(waves []*Wave) (start, end unit.Seconds)) *Transmission {
+	t, waves := &Transmission{}, make([]*Wave, lamps)
+	for i := range waves {
+		waves[i] = &Wave{}
+		t.Lamps = append(t.Lamps, Lamp{Wave: waves[i], X: float64(i)})
+	}
+	for len(t.Sent) == 0 || waves[0].End() < length {
+		start, end := cycle(waves)
+		if t.Sent = append(t.Sent, Sent{start, end, m}); t.Cycle == 0 {
+			t.Cycle = waves[0].End()
+		}
+	}
+	return t
+}
+
+// PayloadOnly refuses a message with an ID or with no payload.
+func (m Message) PayloadOnly() error {
+	if m.ID.Len > 0 {
+		return errors.New("it sends a payload and has no ID")
+	}
+	if m.Payload.Len == 0 {
+		return errors.New("it needs a payload")
+	}
+	return nil
 }

@@ -80,3 +80,8 @@ func editDistance(a, b string) int {
 	}
 	return row[len(b)]
 }
+
+// Found is a setting that a receiver recognised.
+func Found[T ~int | ~float64 | ~string](key string, value T) Setting {
+	return Setting{Key: key, Value: fmt.Sprint(value)}
+}

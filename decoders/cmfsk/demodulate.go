@@ -1,0 +1,249 @@
+package cmfsk
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/stripes"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	var groups [][]*heard
+	for _, light := range w.Lights {
+		lamp := stripes.Of(w, light)
+		if lamp == nil || len(lamp.Frames) < 4 {
+			continue
+		}
+		h := &heard{Lamp: lamp}
+		h.frequencies, h.shares = lamp.Strongest()
+		if i := slices.IndexFunc(groups, func(g []*heard) bool { return g[0].sameTones(h) }); i >= 0 {
+			groups[i] = append(groups[i], h)
+		} else {
+			groups = append(groups, []*heard{h})
+		}
+	}
+	for _, group := range groups {
+		findings = append(findings, c.read(group, w.Detail))
+	}
+	return findings
+}
+
+// together yields the indices of the frames that both lamps are in.
+func (h *heard) together(o *heard, visit func(k, j int)) {
+	for k, j := 0, 0; k < len(h.Frames) && j < len(o.Frames); {
+		switch a, b := h.Frames[k].Time, o.Frames[j].Time; {
+		case a < b:
+			k++
+		case a > b:
+			j++
+		default:
+			visit(k, j)
+			k, j = k+1, j+1
+		}
+	}
+}
+
+func (h *heard) sameTones(o *heard) bool {
+	same, all := 0, 0
+	h.together(o, func(k, j int) {
+		if all++; dsp.Abs(h.frequencies[k]-o.frequencies[j]) < 0.4/float64(min(len(h.Frames[k].Level), len(o.Frames[j].Level))) {
+			same++
+		}
+	})
+	return h.Light.Stripes.Axis == o.Light.Stripes.Axis && 10*same > 6*all && 2*all > min(len(h.Frames), len(o.Frames))
+}
+
+// opposed is the share of the frames in which two lamps are in opposite phase.
+func (h *heard) opposed(o *heard) float64 {
+	opposite, all := 0.0, 1e-9
+	h.together(o, func(k, j int) {
+		var s stripes.Stretch
+		var crests [2]float64
+		for i, f := range []*stripes.Frame{&h.Frames[k], &o.Frames[j]} {
+			s.Load(f.Level)
+			_, crest := s.Sine(h.frequencies[k] + 1e-9)
+			crests[i] = crest + float64(f.First)
+		}
+		if all++; math.Abs(dsp.Wrap((crests[0]-crests[1])*h.frequencies[k])) > 0.25 {
+			opposite++
+		}
+	})
+	return opposite / all
+}
+
+// symbol is one tick of the clock.
+type symbol struct {
+	start       unit.Seconds
+	likelihoods []float64
+	// tone is -1 where none was seen.
+	tone int
+}
+
+func (c *codec) read(group []*heard, detail bool) decoders.Finding {
+	h := slices.MaxFunc(group, func(a, b *heard) int {
+		return len(a.Frames)*len(a.Frames[0].Level) - len(b.Frames)*len(b.Frames[0].Level)
+	})
+	f := decoders.Finding{Mode: name, Why: "no jump from a low tone to a high one puts the other tones on a grid"}
+	for _, member := range group {
+		f.Lamps = append(f.Lamps, decoders.Lamp{Light: member.Light.ID})
+	}
+	g := c.findGrid(h)
+	changes := h.changes(g)
+	if f.Score = 0.4 * g.fit; g.fit < 0.45 || len(changes) < 4 {
+		return f
+	}
+	rowTime, votes := h.RowTime, h.direction(g, changes)
+	if rowTime == 0 {
+		rowTime = c.rowTime(g)
+	}
+	lamps := make([]*stripes.Lamp, len(group))
+	for i, member := range group {
+		if lamps[i] = member.With(rowTime); votes < 0 {
+			lamps[i] = lamps[i].Reverse()
+		}
+	}
+	timed := &heard{Lamp: lamps[slices.Index(group, h)]}
+	events := timed.events(changes)
+	rate := c.symbolRate(events, h.FramePeriod.Rate())
+	symbols, snr := listen(lamps, timed.Span(), g, events, rate, slices.ContainsFunc(changes, func(c change) bool { return c.to > secondPreamble }))
+	f.Estimates = decoders.Estimates{Clock: unit.Hertz(rate), RowTime: rowTime, SNR: snr}
+	if math.Abs(votes) >= 2 {
+		f.Estimates.Scan = timed.Scan()
+	}
+	step := unit.Hertz(math.Round(g.step/float64(rowTime)*10) / 10)
+	f.Found = []option.Setting{option.Found("step", step)}
+	evidence := fmt.Sprintf("tones %v apart fit %.0f%%", step, 100*g.fit)
+	if len(group) > 1 {
+		evidence += fmt.Sprintf(", the lamps are in opposite phase %.0f%% of the time", 100*group[0].opposed(group[1]))
+	}
+	return c.unpack(f, symbols, unit.Hertz(rate).Period(), evidence, detail)
+}
+
+// listen matches every tone to each tick of the clock, whose phase it takes from the changes nearby.
+func listen(lamps []*stripes.Lamp, span decoders.Interval, g grid, events []dsp.Event, rate float64, wide bool) (symbols []symbol, snr float64) {
+	const guard, nearby = 0.1, 16
+	tones := make([]unit.Hertz, secondPreamble+1, highestTone+1)
+	if wide {
+		tones = tones[:cap(tones)]
+	}
+	for i := range tones {
+		tones[i] = unit.Hertz((g.base + float64(i)*g.step) / float64(lamps[0].RowTime))
+	}
+	var snrs []float64
+	next, period := 0, 1/rate
+	for t := float64(span.Start) - period/2; t < float64(span.End)-period/4; t += period {
+		for next < len(events) && events[next].At < t {
+			next++
+		}
+		if beat := dsp.Beat(events[max(0, next-nearby):min(len(events), next+nearby)], rate); cmplx.Abs(beat) > 0.3 {
+			t += period * dsp.Wrap(dsp.Cycles(beat)-t*rate)
+		}
+		match := stripes.Match{Explained: make([]float64, len(tones))}
+		for _, l := range lamps {
+			match.Add(l.Match(unit.Seconds(t+guard*period), unit.Seconds(t+(1-guard)*period), tones))
+		}
+		s := symbol{start: unit.Seconds(t), likelihoods: match.Likelihoods(), tone: -1}
+		if slices.Min(s.likelihoods) < 0 {
+			s.tone, _ = match.Best()
+			snrs = append(snrs, match.SNR())
+		}
+		symbols = append(symbols, s)
+	}
+	return symbols, dsp.Median(snrs)
+}
+
+// unpack tries each layout of a symbol, and keeps the one under which most packets hold.
+func (c *codec) unpack(base decoders.Finding, symbols []symbol, period unit.Seconds, evidence string, detail bool) (best decoders.Finding) {
+	var starts []int
+	for i := 0; i+1 < len(symbols); i++ {
+		// No data symbol uses either tone. In a small lamp f₀ may not show a whole stripe.
+		first, second := symbols[i].tone, symbols[i+1].tone
+		if second == secondPreamble && first != secondPreamble || first == 0 && second < 0 {
+			starts = append(starts, i)
+		}
+	}
+	width := 5
+	if len(symbols[0].likelihoods) > secondPreamble+1 {
+		width = 6
+	}
+	best = base
+	layouts := []layout{{width, 1}, {width, 2}, {width, 0}}
+	if width == 6 {
+		layouts = append(layouts, layout{5, 1}, layout{5, 2}, layout{5, 0})
+	}
+	for _, l := range layouts {
+		f := base
+		f.Found = append(slices.Clone(base.Found), option.Found("order", 1<<l.width), option.Found("ab", l.ab))
+		if l.ab == 0 {
+			f.Found[len(f.Found)-1] = option.Found("psk", "on")
+		}
+		stream, onBeat := l.stream(symbols, starts, period, &f, detail)
+		c.Read(stream, &f, detail)
+		fallback := 0.3
+		if len(starts) > 0 && (l.ab > 0 && onBeat > 0.85 || l.ab == 0 && len(base.Lamps) > 1 && len(starts) > 1) {
+			fallback = 0.6
+		}
+		verdict.Rate(&f, fmt.Sprintf("%s; %d preambles", evidence, len(starts)), fallback)
+		if f.Score > best.Score {
+			best = f
+		}
+	}
+	return best
+}
+
+// stream cuts the symbols into bursts. It also returns the share of them whose first Ab is as it should be.
+func (l layout) stream(symbols []symbol, starts []int, period unit.Seconds, f *decoders.Finding, detail bool) (*frames.Stream, float64) {
+	s := &frames.Stream{Stride: l.dataBits(), Symbol: period}
+	right, seen := 0.0, 1.0
+	for n, start := range starts {
+		b, end := frames.Burst{Start: symbols[start].start, Body: symbols[start].start + 2*period, Cut: n+1 == len(starts)}, len(symbols)
+		if !b.Cut {
+			end = max(starts[n+1], start+2)
+		}
+		for i, sym := range symbols[start+2 : end] {
+			value, ratios := l.bits(sym)
+			if value >= 0 {
+				seen++
+			}
+			if value >= 0 && l.ab > 0 && value>>(l.width-1) != l.clockBits(i)>>(l.ab-1) {
+				value, ratios = -1, make([]float32, len(ratios))
+			}
+			if value >= 0 {
+				right++
+			} else if i+start+3 < len(symbols) {
+				f.Missed = append(f.Missed, decoders.Interval{Start: sym.start, End: sym.start + period})
+			}
+			if b.Ratios, b.Symbols = append(b.Ratios, ratios...), append(b.Symbols, value); detail {
+				f.Spans = append(f.Spans, verdict.SymbolSpan(sym.start, period, value, ratios...))
+			}
+		}
+		s.Bursts = append(s.Bursts, b)
+	}
+	if len(starts) > 0 {
+		for _, sym := range symbols[:starts[0]] {
+			_, ratios := l.bits(sym)
+			s.Lead = append(s.Lead, ratios...)
+		}
+	}
+	return s, right / seen
+}
+
+// bits gives a symbol's value, or -1, and the ratios of its data bits.
+func (l layout) bits(s symbol) (value int, ratios []float32) {
+	likelihoods := make([]float64, 1<<l.width)
+	for v := range likelihoods {
+		likelihoods[v] = s.likelihoods[toneOf(v)]
+	}
+	if value = dsp.ArgMax(likelihoods); toneOf(value) != s.tone {
+		return -1, make([]float32, l.dataBits())
+	}
+	return value, stripes.Bits(likelihoods, l.width)[l.ab:]
+}

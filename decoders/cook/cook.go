@@ -1,0 +1,201 @@
+// Package cook is camera on-off keying: chips, read from stripes, in sub-packets that repeat for about 0.1 s.
+//
+//	sub-packet   | preamble | front Ab | data | parity | unused 0s | rear Ab | filler 0101… |
+//
+// All between the preamble and the filler is line coded. The inner code covers front Ab, data and rear Ab.
+package cook
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/emit"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// Mode is the entry in the list of modes.
+var Mode = decoders.Mode{
+	Name: name, Family: decoders.StripedLamps, Summary: "on-off chips in repeated sub-packets, Manchester or 4B6B",
+	New: func() decoders.Codec {
+		return &codec{Format: frames.Default(), number: 1, line: option.Auto, inner: option.Auto, abBits: 1}
+	},
+}
+
+const name = "cook"
+
+// inner is an inner code.
+type inner string
+
+const (
+	noInner    inner = "none"
+	shortInner inner = "hamming8"
+	longInner  inner = "hamming15"
+)
+
+func (i inner) code() codes.Hamming {
+	if i == shortInner {
+		return codes.Hamming8x4
+	}
+	return codes.Hamming15x11
+}
+
+// layout is the form of a sub-packet.
+type layout struct {
+	line  codes.Line
+	chips int
+	inner inner
+	ab    int
+}
+
+type numbered struct {
+	clock unit.Hertz
+	layout
+}
+
+// modes are the draft's modes 1 to 4.
+var modes = []numbered{
+	{2200, layout{codes.Manchester, 22, shortInner, 1}},
+	{2200, layout{codes.FourBSixB, 37, longInner, 1}},
+	{4400, layout{codes.Manchester, 74, longInner, 1}},
+	{4400, layout{codes.FourBSixB, 74, noInner, 1}},
+}
+
+var preambles = map[codes.Line]codes.Bits{codes.Manchester: codes.MustBits("011100"), codes.FourBSixB: codes.MustBits("0011111000")}
+
+// codedBits is as many as fit, except that the draft gives mode 3 one fewer.
+func (l layout) codedBits() int {
+	if l.line == codes.Manchester && l.chips == 74 {
+		return 33
+	}
+	bits, chips := l.line.Word()
+	return (l.chips - len(preambles[l.line])) / chips * bits
+}
+
+func (l layout) words() int {
+	if l.inner == noInner {
+		return 0
+	}
+	return l.codedBits() / l.inner.code().N
+}
+
+// contentBits counts front Ab, data and rear Ab.
+func (l layout) contentBits() int {
+	if l.inner == noInner {
+		return l.codedBits()
+	}
+	return l.words() * l.inner.code().K
+}
+
+func (l layout) dataBits() int { return l.contentBits() - 2*l.ab }
+
+// places gives the place on the air of each content bit, and then of each parity bit.
+func (l layout) places() []int {
+	var places []int
+	content := l.contentBits()
+	for i := range content {
+		if i >= content-l.ab {
+			i += l.codedBits() - content
+		}
+		places = append(places, i)
+	}
+	for i := range l.words() * (l.inner.code().N - l.inner.code().K) {
+		places = append(places, content-l.ab+i)
+	}
+	return places
+}
+
+func (l layout) clockBits(index int) codes.Bits {
+	return codes.Bits{uint8(dsp.Mod(index, 2)), uint8(dsp.Mod(index, 4) / 2)}[:l.ab]
+}
+
+// encode gives the chips of a sub-packet.
+func (l layout) encode(index int, data codes.Bits) codes.Bits {
+	bits := slices.Concat(l.clockBits(index), data, l.clockBits(index))
+	for w, code := 0, l.inner.code(); w < l.words(); w++ {
+		bits = append(bits, code.Parity(bits[w*code.K:(w+1)*code.K])...)
+	}
+	coded := make(codes.Bits, l.codedBits())
+	for i, place := range l.places() {
+		coded[place] = bits[i]
+	}
+	chips := slices.Concat(preambles[l.line], l.line.Encode(coded))
+	for filler := uint8(0); len(chips) < l.chips; filler ^= 1 {
+		chips = append(chips, filler)
+	}
+	return chips
+}
+
+// usualRepeats makes a packet last about a tenth of a second.
+func usualRepeats(clock unit.Hertz, chips int) int {
+	return max(1, dsp.Round(0.1*clock/unit.Hertz(chips)))
+}
+
+type codec struct {
+	frames.Format
+	number, chips, repeats, abBits int
+	clock                          unit.Hertz
+	line                           codes.Line
+	inner                          inner
+}
+
+func (c *codec) Options() []option.Option {
+	return []option.Option{
+		option.Rate(&c.clock, "clock", 200, 100_000, "chips a second"),
+		option.Int(&c.chips, "chips", 14, 1024, "the length of a sub-packet"),
+		option.Enum(&c.line, "line", "the line code", option.Auto, codes.Manchester, codes.FourBSixB),
+		option.Enum(&c.inner, "inner", "the inner code", option.Auto, noInner, shortInner, longInner),
+		option.Int(&c.repeats, "repeats", 1, 64, "sub-packets in a packet"),
+		frames.CRCOption(&c.CRC),
+		option.Int(&c.number, "variant", 1, 4, "the draft's mode, which fills in what is left at auto").ForTransmit(),
+		option.Int(&c.abBits, "ab", 1, 2, "clock bits at each end").ForTransmit(),
+		option.Bool(&c.Outer, "rs", "send the payload in the default frame with RS(15,11)").ForTransmit(),
+	}
+}
+
+func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
+	if err := m.PayloadOnly(); err != nil {
+		return nil, err
+	}
+	l := modes[c.number-1]
+	l.clock, l.chips, l.ab = cmp.Or(c.clock, l.clock), cmp.Or(c.chips, l.chips), c.abBits
+	if c.line != option.Auto {
+		l.line = c.line
+	}
+	if c.inner != option.Auto {
+		l.inner = c.inner
+	}
+	size := l.dataBits()
+	if size < 1 {
+		return nil, fmt.Errorf("a sub-packet of %d chips has no room for data", l.chips)
+	}
+	bits := append(m.Payload.Bits(), make(codes.Bits, dsp.Mod(-m.Payload.Len, size))...)
+	if c.Outer {
+		var err error
+		if bits, err = c.Encode(m.Payload, size); err != nil {
+			return nil, err
+		}
+	}
+	var packets []emit.Sent
+	t := emit.Repeat(m, 1, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
+		w := waves[0]
+		start = w.End()
+		for data := range slices.Chunk(bits, size) {
+			sent, chips := emit.Sent{Start: w.End(), Message: emit.Message{Payload: codes.ValueOfBits(data)}}, l.encode(len(packets), data)
+			w.Chips(slices.Repeat(chips, cmp.Or(c.repeats, usualRepeats(l.clock, l.chips))), l.clock.Period())
+			sent.End = w.End()
+			packets = append(packets, sent)
+		}
+		return start, w.End()
+	})
+	t.Setup = emit.Setup{Width: 960, Height: 540, LampSize: 0.95, Exposure: 60e-6, Length: max(2.5, 2.2*t.Cycle)}
+	if !c.Outer {
+		t.Sent, t.Setup.Length = packets, max(2, 1.2*t.Cycle)
+	}
+	return t, nil
+}

@@ -1,0 +1,180 @@
+package cook
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/stripes"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	for _, light := range w.Lights {
+		if lamp := stripes.Of(w, light); lamp != nil && len(lamp.Frames) > 2 {
+			findings = append(findings, c.read(lamp, w.Detail))
+		}
+	}
+	return findings
+}
+
+func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
+	const leastFit, leastSupport = 0.55, 24
+	f := lamp.Finding(name)
+	clock := lamp.FindClock(0)
+	if clock.Fit < leastFit {
+		f.Why = "the stripes' edges keep to no one chip length"
+		return f
+	}
+	k := c.findPreambles(lamp, clock)
+	if f.Score, f.Why = 0.1, "neither preamble is followed by valid line code"; k.support < leastSupport {
+		return f
+	}
+	if f.Score, f.Why = 0.3, "the preambles keep to no sub-packet length and clock from frame to frame"; !c.lock(&k) {
+		return f
+	}
+	fragments, skipped := k.Fragments(), len(preambles[k.line])
+	if len(fragments) == 0 {
+		return f
+	}
+	best := c.bestGrouping(&k, fragments, cmp.Or(c.repeats, usualRepeats(k.Rate, k.Length)))
+	if best.onBeat < 0.85 && c.repeats == 0 {
+		if other := c.bestGrouping(&k, fragments, mostRepeats(fragments, skipped)); other.onBeat > best.onBeat {
+			best = other
+		}
+	}
+	return c.describe(&k, &best, detail)
+}
+
+// stream is the packets under one grouping.
+type stream struct {
+	layout
+	grouping
+	packets []received
+	// phase is added to an index to give its Ab, and onBeat is the share of the Ab bits that then hold.
+	phase  int
+	onBeat float64
+}
+
+func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int) (best stream) {
+	_, noise := stripes.ChipNoise(k.Strands)
+	for _, g := range groupings(fragments, repeats, len(preambles[k.line])) {
+		s := stream{layout: layout{line: k.line, chips: k.Length, inner: noInner}, grouping: g}
+		for _, p := range g.fuse(fragments, unit.Seconds(k.Length)*k.Rate.Period()) {
+			s.packets = append(s.packets, s.receive(p, noise))
+		}
+		if s.ab, s.phase, s.onBeat = s.findAb(s.packets); best.packets == nil || s.onBeat > best.onBeat {
+			best = s
+		}
+	}
+	return best
+}
+
+func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
+	f := k.lamp.Finding(name)
+	var sure bool
+	if s.inner, sure = c.findInner(s.layout, s.packets); s.dataBits() < 1 || s.onBeat < 0.7 {
+		f.Score, f.Why = 0.4, "sub-packets recur, but their Ab bits do not alternate"
+		return f
+	}
+	noise, _ := stripes.ChipNoise(k.Strands)
+	f.Estimates = decoders.Estimates{Clock: k.Rate, RowTime: k.Rate.Period() / unit.Seconds(k.Chip), Scan: k.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
+	if k.guessed {
+		f.Estimates.Clock, f.Estimates.RowTime = 0, 0
+		f.Notes = append(f.Notes, "the clock is none of the draft's and cannot be told from the clip: give --set clock or --row-time to have it reported")
+	}
+	if i := slices.IndexFunc(modes, func(m numbered) bool {
+		return m.line == s.line && m.chips == s.chips && stripes.Near(f.Estimates.Clock, m.clock, 0.02)
+	}); i >= 0 {
+		f.Found = append(f.Found, option.Found("variant", i+1))
+	}
+	f.Found = append(f.Found, option.Found("line", s.line), option.Found("chips", s.chips), option.Found("inner", s.inner),
+		option.Found("ab", s.ab), option.Found("repeats", s.repeats))
+	length := unit.Seconds(s.repeats*s.chips) * k.Rate.Period()
+	data := s.judge(&f, length, sure)
+	c.readOuter(&f, s, data, length)
+	if detail {
+		f.Spans = s.spans(k, length)
+	}
+	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.onBeat), 0.6)
+	return f
+}
+
+// judge lists the packets and the gaps between them. It returns the data bits of all, with 0 for what was missed.
+func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout bool) (stream []float32) {
+	for i, p := range s.packets {
+		for missed := s.packets[max(i-1, 0)].index + 1; missed < p.index; missed++ {
+			start := p.start - unit.Seconds(p.index-missed)*length
+			f.Missed, stream = append(f.Missed, decoders.Interval{Start: start, End: start + length}), append(stream, make([]float32, s.dataBits())...)
+		}
+		content, corrected := s.content(p.coded)
+		data, clock := content[s.ab:len(content)-s.ab], s.clockBits(p.index+s.phase)
+		r := verdict.Reception{Doubt: verdict.Doubt(data...)}
+		r.Packet = decoders.Packet{Start: p.start, End: p.start + length, Payload: codes.ValueOfBits(verdict.Hard(data)), Corrected: corrected}
+		contradicts := func(ratios []float32) bool {
+			return !slices.EqualFunc(ratios, clock, func(r float32, bit uint8) bool { return r*float32(2*int(bit)-1) > -clearRatio })
+		}
+		switch {
+		case contradicts(content[:s.ab]) || contradicts(content[len(content)-s.ab:]):
+			r.Problem = "its Ab bits are out of turn"
+		case p.flaws > s.words() || corrected > s.words():
+			r.Problem = "its chips contradict the line code or each other"
+		case !knownLayout:
+			r.Problem = "too few whole packets to tell the inner code: give --set inner"
+		case s.onBeat < 0.9 && s.inner == noInner:
+			r.Problem = "too many of the packets around it are out of turn"
+		case s.inner != noInner:
+			r.Guard = decoders.CheckHamming
+		case p.repeated:
+			r.Guard = decoders.CheckRepeat
+		}
+		packet := verdict.Alone(r)
+		if stream = append(stream, data...); !packet.OK() {
+			packet.Raw = codes.ValueOfBits(verdict.Hard(p.coded))
+		}
+		if packet.OK() || i > 0 && i < len(s.packets)-1 {
+			f.Packets = append(f.Packets, packet)
+		}
+	}
+	return stream
+}
+
+// readOuter looks for the default frame with RS(15,11) at each packet's start. Where there is one, the frames
+// are the source's packets.
+func (c *codec) readOuter(f *decoders.Finding, s *stream, data []float32, length unit.Seconds) {
+	size := s.dataBits()
+	var found []verdict.Reception
+	for at := 0; at < len(data); at += size {
+		r, ok := c.Decode(data[at:])
+		if !ok || !r.Outer || r.Payload.Len == 0 {
+			continue
+		}
+		count := (len(r.Sent) + size - 1) / size
+		r.Start = s.packets[0].start + unit.Seconds(at/size)*length
+		r.End = r.Start + unit.Seconds(count)*length
+		found, at = append(found, r.Reception), at+(count-1)*size
+	}
+	if packets := verdict.Settle(found); verdict.Good(packets) > 0 {
+		f.Packets, f.Found = packets, append(f.Found, option.Found("rs", "on"))
+	}
+}
+
+func (s *stream) spans(k *link, length unit.Seconds) (spans []decoders.Span) {
+	spans = verdict.StrandSpans(k.lamp.With(k.Rate.Period()/unit.Seconds(k.Chip)), k.Strands)
+	for _, p := range s.packets {
+		content, _ := s.content(p.coded)
+		data := content[s.ab : len(content)-s.ab]
+		// A packet's bits are sent many times over, so they are shown spread across it.
+		each := length / unit.Seconds(len(data))
+		for i, bit := range verdict.Hard(data) {
+			spans = append(spans, verdict.SymbolSpan(p.start+unit.Seconds(i)*each, each, int(bit), data[i]))
+		}
+		spans = append(spans, decoders.FieldSpan(decoders.FieldPayload, p.start, p.start+length))
+	}
+	return spans
+}
