@@ -1,6 +1,11 @@
 package decoders
 
-import "github.com/occkit/occkit/internal/codes"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/occkit/occkit/internal/codes"
+)
 
 // Value is an ID or a payload: a string of bits, read as one big-endian number.
 type Value = codes.Value
@@ -62,4 +67,9 @@ type Field struct {
 type ByteRange struct {
 	From int `json:"from"`
 	To   int `json:"to"`
+}
+
+// SortPackets puts packets in time order.
+func SortPackets(packets []Packet) {
+	slices.SortStableFunc(packets, func(a, b Packet) int { return cmp.Compare(a.Start, b.Start) })
 }

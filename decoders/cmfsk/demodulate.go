@@ -3,7 +3,6 @@ package cmfsk
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -129,7 +128,7 @@ func (c *codec) read(group []*heard, detail bool) decoders.Finding {
 
 // listen matches every tone to each tick of the clock, whose phase it takes from the changes nearby.
 func listen(lamps []*stripes.Lamp, span decoders.Interval, g grid, events []dsp.Event, rate float64, wide bool) (symbols []symbol, snr float64) {
-	const guard, nearby = 0.1, 16
+	const guard = 0.1
 	tones := make([]unit.Hertz, secondPreamble+1, highestTone+1)
 	if wide {
 		tones = tones[:cap(tones)]
@@ -138,14 +137,8 @@ func listen(lamps []*stripes.Lamp, span decoders.Interval, g grid, events []dsp.
 		tones[i] = unit.Hertz((g.base + float64(i)*g.step) / float64(lamps[0].RowTime))
 	}
 	var snrs []float64
-	next, period := 0, 1/rate
-	for t := float64(span.Start) - period/2; t < float64(span.End)-period/4; t += period {
-		for next < len(events) && events[next].At < t {
-			next++
-		}
-		if beat := dsp.Beat(events[max(0, next-nearby):min(len(events), next+nearby)], rate); cmplx.Abs(beat) > 0.3 {
-			t += period * dsp.Wrap(dsp.Cycles(beat)-t*rate)
-		}
+	period := 1 / rate
+	for _, t := range dsp.Ticks(events, rate, float64(span.Start), float64(span.End)) {
 		match := stripes.Match{Explained: make([]float64, len(tones))}
 		for _, l := range lamps {
 			match.Add(l.Match(unit.Seconds(t+guard*period), unit.Seconds(t+(1-guard)*period), tones))
@@ -245,5 +238,5 @@ func (l layout) bits(s symbol) (value int, ratios []float32) {
 	if value = dsp.ArgMax(likelihoods); toneOf(value) != s.tone {
 		return -1, make([]float32, l.dataBits())
 	}
-	return value, stripes.Bits(likelihoods, l.width)[l.ab:]
+	return value, verdict.Bits(likelihoods, l.width)[l.ab:]
 }

@@ -54,3 +54,22 @@ func RefineBeat(events []Event, rate float64, few int) (_, strength float64) {
 	}
 	return rate, math.Sqrt(Power(Beat(events, rate)))
 }
+
+// Ticks lists the starts of the clock's periods that cover from…to, each with the phase of the events near it.
+func Ticks(events []Event, rate, from, to float64) (ticks []float64) {
+	const nearby = 16
+	next, beat, known := 0, complex128(0), -1
+	for t := from - 0.5/rate; t < to-0.25/rate; t += 1 / rate {
+		for next < len(events) && events[next].At < t {
+			next++
+		}
+		if next != known {
+			beat, known = Beat(events[max(0, next-nearby):min(len(events), next+nearby)], rate), next
+		}
+		if cmplx.Abs(beat) > 0.3 {
+			t += Wrap(Cycles(beat)-t*rate) / rate
+		}
+		ticks = append(ticks, t)
+	}
+	return ticks
+}

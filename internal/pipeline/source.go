@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -72,7 +71,7 @@ func mergePackets(have, more []decoders.Packet) []decoders.Packet {
 			kept = append(kept, have[i])
 		}
 	}
-	slices.SortStableFunc(kept, func(a, b decoders.Packet) int { return cmp.Compare(a.Start, b.Start) })
+	decoders.SortPackets(kept)
 	return kept
 }
 

@@ -126,21 +126,6 @@ func (m *Match) Likelihoods() []float64 {
 	return out
 }
 
-// Bits turns the likelihoods of the values 0, 1, 2… into each bit's log-likelihood ratio, most significant
-// first. Above 0 is a 1.
-func Bits(likelihoods []float64, width int) []float32 {
-	bits := make([]float32, width)
-	for i := range bits {
-		best := [2]float64{math.Inf(-1), math.Inf(-1)}
-		for v, l := range likelihoods {
-			side := v >> (width - 1 - i) & 1
-			best[side] = max(best[side], l)
-		}
-		bits[i] = float32(dsp.Clamp(best[1]-best[0], -40, 40))
-	}
-	return bits
-}
-
 // Strongest is each frame's strongest frequency in cycles a line, and the share of its energy that this explains.
 func (l *Lamp) Strongest() (frequencies, shares []float64) {
 	longest := 0

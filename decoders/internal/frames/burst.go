@@ -17,6 +17,8 @@ type Burst struct {
 	// Ratios has Stride bits for each symbol, and Symbols what was read for each, or -1.
 	Ratios  []float32
 	Symbols []int
+	// Onward goes on past the next preamble, for a mode whose data can imitate one.
+	Onward []float32
 	// Cut says that the recording ended first.
 	Cut bool
 }
@@ -35,8 +37,15 @@ type Stream struct {
 func (f *Format) Read(s *Stream, into *decoders.Finding, detail bool) {
 	var receptions, cut []verdict.Reception
 	outer := false
+	var busyUntil decoders.Seconds
 	for i, b := range s.Bursts {
+		if b.Start < busyUntil-s.Symbol {
+			continue
+		}
 		r, ok := f.Decode(b.Ratios)
+		if !ok && b.Onward != nil {
+			r, ok = f.Decode(b.Onward)
+		}
 		if !ok || !r.Sure() {
 			if fused, mended := f.withRepeats(s, i); mended {
 				r, ok = fused, true
@@ -45,7 +54,8 @@ func (f *Format) Read(s *Stream, into *decoders.Finding, detail bool) {
 		r.Start, r.End = b.Start, b.Body+s.Symbol*decoders.Seconds(len(b.Symbols))
 		if ok {
 			outer = outer || r.Outer
-			r.End = min(r.End, b.Body+s.Symbol*decoders.Seconds((len(r.Sent)+s.Stride-1)/s.Stride))
+			r.End = b.Body + s.Symbol*decoders.Seconds((len(r.Sent)+s.Stride-1)/s.Stride)
+			busyUntil = r.End
 		} else {
 			r.Packet = decoders.Packet{Start: r.Start, End: r.End, Problem: "the default frame does not verify"}
 		}

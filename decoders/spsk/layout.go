@@ -1,0 +1,171 @@
+package spsk
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// row is a group's LEDs in order.
+type row []*traces.Series
+
+// array is the groups of one transmitter in order. The reference is at one end.
+type array []row
+
+// Validate reads the user's layout. One that is for rows of the other length is left to the other modes.
+func (c *rowCodec) Validate() error {
+	const mostGroups = 20
+	c.places = nil
+	for group := range strings.SplitSeq(c.layout, ";") {
+		var places []unit.Point
+		for _, led := range strings.Fields(group) {
+			left, right, _ := strings.Cut(led, ",")
+			x, errX := strconv.ParseFloat(left, 64)
+			y, errY := strconv.ParseFloat(right, 64)
+			if errX != nil || errY != nil || math.IsNaN(x+y) {
+				return fmt.Errorf("layout: %q is not of the form X,Y", led)
+			}
+			places = append(places, unit.Point{X: x, Y: y})
+		}
+		switch {
+		case len(places) == 0:
+		case len(places) != 4 && len(places) != 8 || len(c.places) > 0 && len(places) != len(c.places[0]):
+			return fmt.Errorf("layout: group %d has %d LEDs; all need 4, or all 8", len(c.places)+1, len(places))
+		default:
+			c.places = append(c.places, places)
+		}
+	}
+	if n := len(c.places); n == 1 || n > mostGroups {
+		return fmt.Errorf("layout: %d groups are outside 2…%d", n, mostGroups)
+	}
+	return nil
+}
+
+func placeOf(s *traces.Series, frame int) unit.Point {
+	return unit.Point{X: float64(s.Light.Trace[frame].X), Y: float64(s.Light.Trace[frame].Y)}
+}
+
+// given picks the light nearest to each of the user's places.
+func (c *rowCodec) given(all []*traces.Series) []array {
+	if len(c.places[0]) != c.leds || len(all) < len(c.places)*c.leds {
+		return nil
+	}
+	var a array
+	for _, places := range c.places {
+		var r row
+		for _, p := range places {
+			r = append(r, slices.MinFunc(all, func(a, b *traces.Series) int {
+				return cmp.Compare(a.Light.Box.Centre().Distance(p), b.Light.Box.Centre().Distance(p))
+			}))
+		}
+		a = append(a, r)
+	}
+	return []array{a}
+}
+
+// fullestFrame is a frame in which as many lights are in view as ever.
+func fullestFrame(all []*traces.Series) (best int) {
+	most, frames := 0, len(all[0].Light.Trace)
+	for frame := frames / 16; frame < frames; frame += 1 + frames/16 {
+		count := 0
+		for _, s := range all {
+			if s.Light.Trace[frame].InView {
+				count++
+			}
+		}
+		if count > most {
+			best, most = frame, count
+		}
+	}
+	return best
+}
+
+// chains splits items into the sets that links join.
+func chains[T any](items []T, linked func(a, b int) bool) (sets [][]T) {
+	taken := make([]bool, len(items))
+	for first := range items {
+		if taken[first] {
+			continue
+		}
+		members := []int{first}
+		taken[first] = true
+		var set []T
+		for next := 0; next < len(members); next++ {
+			set = append(set, items[members[next]])
+			for other := range items {
+				if !taken[other] && linked(members[next], other) {
+					members, taken[other] = append(members, other), true
+				}
+			}
+		}
+		sets = append(sets, set)
+	}
+	return sets
+}
+
+// alongLongest sorts items along the line between the two that lie furthest apart, which it returns.
+func alongLongest[T any](items []T, place func(T) unit.Point) (direction unit.Point) {
+	for _, a := range items {
+		for _, b := range items {
+			if d := place(b).Minus(place(a)); d.Dot(d) > direction.Dot(direction) && d.X+d.Y/2 >= 0 {
+				direction = d
+			}
+		}
+	}
+	slices.SortStableFunc(items, func(a, b T) int { return cmp.Compare(place(a).Dot(direction), place(b).Dot(direction)) })
+	return direction
+}
+
+// arrays finds straight rows of evenly spaced LEDs, and joins those that are alike and near each other.
+func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
+	if len(c.places) > 0 {
+		return c.given(all)
+	}
+	frame := fullestFrame(all)
+	all = slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return !s.Light.Trace[frame].InView })
+	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
+	nearest := make([]float64, len(all))
+	for i, a := range all {
+		nearest[i] = math.Inf(1)
+		for _, b := range all {
+			if a != b {
+				nearest[i] = min(nearest[i], place(a).Distance(place(b)))
+			}
+		}
+	}
+	var rows []row
+	extent := func(r row) unit.Point { return place(r[len(r)-1]).Minus(place(r[0])) }
+	for _, r := range chains(all, func(a, b int) bool { return place(all[a]).Distance(place(all[b])) < 1.33*min(nearest[a], nearest[b]) }) {
+		if len(r) != c.leds {
+			continue
+		}
+		along := alongLongest(r, place)
+		if !slices.ContainsFunc(r, func(s *traces.Series) bool {
+			return math.Abs(place(s).Minus(place(r[0])).Cross(along)) > 0.12*along.Dot(along)
+		}) {
+			rows = append(rows, r)
+		}
+	}
+	middle := func(r row) unit.Point { return place(r[0]).Plus(extent(r).Times(0.5)) }
+	for _, a := range chains(rows, func(i, j int) bool {
+		a, b := extent(rows[i]), extent(rows[j])
+		return math.Abs(a.Dot(b)) > 0.7*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < 8*math.Sqrt(a.Dot(a))
+	}) {
+		alongLongest(a, middle)
+		for _, r := range a {
+			if extent(r).Dot(extent(a[0])) < 0 {
+				slices.Reverse(r)
+			}
+		}
+		if len(a) > 1 {
+			arrays = append(arrays, a)
+		}
+	}
+	return arrays
+}

@@ -1,0 +1,174 @@
+package spsk
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// cluster is a lamp, or neighbouring LEDs that blink as one.
+type cluster struct {
+	lights []*decoders.Light
+	box    unit.Box
+	signal []float32
+	wave   traces.Wave
+}
+
+func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }
+
+func (c *cluster) lamps(role string) (lamps []decoders.Lamp) {
+	for _, l := range c.lights {
+		lamps = append(lamps, decoders.Lamp{Light: l.ID, Role: role})
+	}
+	return lamps
+}
+
+// steadyFit is the fit from which a lamp may be a reference.
+const steadyFit = 0.8
+
+func clustersOf(all []*traces.Series) (clusters []*cluster) {
+	for _, s := range all {
+		signal := signed(s.Level, s.Seen)
+		i := slices.IndexFunc(clusters, func(c *cluster) bool {
+			return !c.box.Grow(2*c.size()).Intersect(s.Light.Box).Empty() && dsp.Correlation(c.signal, signal) > 0.9
+		})
+		if i < 0 {
+			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal})
+			continue
+		}
+		c := clusters[i]
+		c.lights, c.box = append(c.lights, s.Light), c.box.Union(s.Light.Box)
+		for k, v := range signal {
+			c.signal[k] += (v - c.signal[k]) / float32(len(c.lights))
+		}
+	}
+	for _, c := range clusters {
+		c.wave = traces.Steady(c.signal)
+	}
+	return clusters
+}
+
+// link is a data lamp read against a reference.
+type link struct {
+	reference, data *cluster
+	stream
+	merit float64
+}
+
+// connect compares the lamps as they stand, and if that leaves doubt, with the reference shifted.
+func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) {
+	const leastSteadiness, shifts = 0.25, 12
+	a, shift := compare(reference.signal, data.signal), 0.0
+	best := a.steadiness()
+	// At a whole or half multiple of the frame rate, the reference's samples do not give its phase.
+	if f := reference.wave.Frequency; f > 0.03 && f < 0.47 && likeWave(data.signal, f) {
+		for k := range shifts {
+			trial := float64(k)/(2*shifts) - 0.25
+			other := compare(shifted(reference.signal, f, trial), data.signal)
+			if steadiness := other.steadiness(); steadiness > best+0.02 && steadiness > a.steadiness() {
+				a, shift = other, trial
+			}
+		}
+	}
+	if a.steadiness() < leastSteadiness {
+		return link{}, false
+	}
+	apart := data.box.Centre().Minus(reference.box.Centre())
+	tilted := math.Abs(shift) > 0.1 || min(math.Abs(apart.X), math.Abs(apart.Y)) > 2*data.size()
+	s, ok := b.read(a, g, false)
+	if ok && tilted && (verdict.Good(s.packets) == 0 || math.Abs(shift) > 0.1) {
+		s, ok = b.read(a, g, true)
+	}
+	merit := s.purity + s.beat/4 - math.Abs(math.Log(reference.size()/data.size()))/4 - apart.Distance(unit.Point{})/data.size()/2000
+	if merit -= 0.03 * math.Min(1, 100*math.Abs(shift)); verdict.Good(s.packets) > 0 {
+		merit++
+	}
+	return link{reference, data, s, merit}, ok
+}
+
+// likeWave reports whether a lamp has much of its energy within a symbol rate of a frequency, as one must whose
+// phase is all that changes. It spares the search for most unrelated lamps.
+func likeWave(signal []float32, frequency float64) bool {
+	var along, energy float64 = 0, 1e-9
+	for i := 1; i < len(signal); i++ {
+		along, energy = along+float64(signal[i]*signal[i-1]), energy+float64(signal[i]*signal[i])
+	}
+	return math.Abs(along/energy-0.6*(1-4*frequency)) < 0.5
+}
+
+func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	const mostReferences = 12
+	g := traces.GridOf(w)
+	if g == nil || len(w.Lights) < 2 {
+		return nil
+	}
+	clusters := clustersOf(g.All(w))
+	references := slices.DeleteFunc(slices.Clone(clusters), func(c *cluster) bool { return c.wave.Fit < steadyFit })
+	links := map[*cluster][]link{}
+	for _, data := range clusters {
+		var best link
+		distance := func(c *cluster) int { return int(c.box.Centre().Distance(data.box.Centre())) }
+		slices.SortStableFunc(references, func(a, b *cluster) int { return distance(a) - distance(b) })
+		for _, reference := range references[:min(len(references), mostReferences)] {
+			if data.wave.Fit > min(0.9, reference.wave.Fit-0.05) {
+				continue
+			}
+			if l, ok := c.connect(reference, data, g); ok && (best.data == nil || l.merit > best.merit) {
+				best = l
+			}
+		}
+		if best.data != nil {
+			links[best.reference] = append(links[best.reference], best)
+		} else if data.wave.Fit < steadyFit {
+			findings = append(findings, decoders.Finding{Mode: S2PSK.Name, Lamps: data.lamps(""), Why: "no steadily blinking lamp serves as its reference"})
+		}
+	}
+	for _, reference := range clusters {
+		if own := links[reference]; len(own) > 0 {
+			findings = append(findings, c.finding(S2PSK.Name, own, g, w.Detail))
+		}
+	}
+	return findings
+}
+
+func (b *binary) finding(mode decoders.ModeName, links []link, g *traces.Grid, detail bool) decoders.Finding {
+	if slices.ContainsFunc(links, func(l link) bool { return verdict.Good(l.packets) > 0 }) {
+		links = slices.DeleteFunc(links, func(l link) bool { return !l.coded })
+	}
+	first := links[0]
+	slices.SortStableFunc(links, func(a, b link) int {
+		return int(a.data.box.Centre().Distance(first.reference.box.Centre()) - b.data.box.Centre().Distance(first.reference.box.Centre()))
+	})
+	f := decoders.Finding{Mode: mode, Lamps: first.reference.lamps("reference"), Found: []option.Setting{option.Found("line-coding", "on")}}
+	if !first.coded {
+		f.Found[0].Value = "off"
+	}
+	f.Estimates = decoders.Estimates{Clock: unit.Hertz(first.rate), Carrier: unit.Hertz(first.reference.wave.Frequency) * g.Period.Rate()}
+	for i, l := range links {
+		f.Lamps = append(f.Lamps, l.data.lamps(fmt.Sprint("data ", i+1))...)
+		for _, p := range l.packets {
+			if len(links) > 1 {
+				p.Fields = []decoders.Field{{Name: "lamp", Value: strconv.Itoa(i + 1)}}
+			}
+			f.Packets = append(f.Packets, p)
+		}
+		if detail {
+			f.Spans = append(f.Spans, l.spans(l.packets, l.data.lights[0].ID)...)
+		}
+	}
+	decoders.SortPackets(f.Packets)
+	fallback := 0.4
+	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
+		fallback = 0.55
+	}
+	verdict.Rate(&f, fmt.Sprintf("the phase against a steady lamp keeps to a clock of %.0f Hz", first.rate), fallback)
+	return f
+}

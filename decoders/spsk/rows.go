@@ -1,0 +1,197 @@
+package spsk
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+func (c *rowCodec) Demodulate(w *decoders.Window) []decoders.Finding {
+	return c.eachArray(w, func(a array, g *traces.Grid) decoders.Finding { return c.readOctal(a, g, w.Detail) })
+}
+
+func (c *rowCodec) eachArray(w *decoders.Window, read func(array, *traces.Grid) decoders.Finding) (findings []decoders.Finding) {
+	g := traces.GridOf(w)
+	if g == nil || len(w.Lights) < 2*c.leds {
+		return nil
+	}
+	for _, a := range c.arrays(g.All(w)) {
+		findings = append(findings, readParts(a, g, read)...)
+	}
+	return findings
+}
+
+// readParts splits rows that do not read as one transmitter, since two may stand side by side.
+func readParts(a array, g *traces.Grid, read func(array, *traces.Grid) decoders.Finding) []decoders.Finding {
+	const mostSplit = 6
+	whole := read(a, g)
+	for cut := 2; cut <= len(a)-2 && len(a) <= mostSplit && verdict.Good(whole.Packets) == 0; cut++ {
+		if first := read(a[:cut], g); verdict.Good(first.Packets) > 0 {
+			return append(readParts(a[cut:], g, read), first)
+		}
+	}
+	return []decoders.Finding{whole}
+}
+
+func (a array) lamps() (lamps []decoders.Lamp) {
+	for i, r := range a {
+		role := "reference"
+		if i > 0 {
+			role = fmt.Sprint("data ", i)
+		}
+		for _, s := range r {
+			lamps = append(lamps, decoders.Lamp{Light: s.Light.ID, Role: role})
+		}
+	}
+	return lamps
+}
+
+// dimming is the usual number of lit LEDs, and its deviation, which only hspsk has.
+func dimming(states []state) (mean, deviation float64) {
+	var lit []float64
+	for _, s := range states {
+		if s.sharpness > 0 {
+			lit = append(lit, s.lit)
+		}
+	}
+	return dsp.Mean(lit), (dsp.Quantile(lit, 0.8) - dsp.Quantile(lit, 0.2)) / 2
+}
+
+// readOctal tries the reference at either end, the steadier first.
+func (c *rowCodec) readOctal(a array, g *traces.Grid, detail bool) decoders.Finding {
+	best := decoders.Finding{Mode: c.name, Lamps: a.lamps(), Why: "the rows' phases do not differ by whole eighths"}
+	a = slices.Clone(a)
+	if traces.Steady(a[len(a)-1][0].Level).Fit > traces.Steady(a[0][0].Level).Fit && len(c.places) == 0 {
+		slices.Reverse(a)
+	}
+	states := make([][]state, len(a))
+	for i, r := range a {
+		states[i] = r.states()
+	}
+	mean, deviation := dimming(states[0])
+	leads := []float64{0}
+	if hybrid := deviation > 0.42 && c.leds == 8; hybrid != (c.name == "hspsk") {
+		best.Why = fmt.Sprintf("the number of lit LEDs varies by %.1f", deviation)
+		return best
+	} else if hybrid {
+		leads = []float64{1, -1}
+	}
+	for range min(len(a)-1, 2) {
+		for _, lead := range leads {
+			f := c.readShifts(states, lead, g, detail)
+			if f.Lamps = a.lamps(); c.name == "ds8psk" {
+				f.Found, f.Estimates.Duty = append(f.Found, option.Found("dimming", dsp.Round(mean))), math.Round(mean)/8
+			}
+			if f.Score > best.Score {
+				best = f
+			}
+		}
+		if verdict.Good(best.Packets) > 0 {
+			break
+		}
+		slices.Reverse(a)
+		slices.Reverse(states)
+	}
+	return best
+}
+
+func (c *rowCodec) readShifts(states [][]state, lead float64, g *traces.Grid, detail bool) decoders.Finding {
+	const mostScatter = 0.3
+	f := decoders.Finding{Mode: c.name}
+	var groups [][]shift
+	scatter := 0.0
+	for _, data := range states[1:] {
+		shifts, own := shiftsOf(states[0], data, lead)
+		groups, scatter = append(groups, shifts), max(scatter, own)
+	}
+	events := changesOf(groups, g)
+	if scatter > mostScatter || len(events) < len(octalPreamble) {
+		return f
+	}
+	o := sliceOctal(groups, scatter, g, events, c.clockOf(events, float64(g.Period.Rate())))
+	if len(o.ticks) == 0 {
+		return f
+	}
+	f.Estimates = decoders.Estimates{Clock: unit.Hertz(o.rate), SNR: dsp.Decibels(1, dsp.Square(scatter*math.Pi/4))}
+	f.Found = []option.Setting{option.Found("groups", len(groups))}
+	k, starts := o.preambles()
+	fallback := 0.62
+	if len(starts) > 0 {
+		c.Read(o.stream(k, starts, &f, detail), &f, detail)
+	} else {
+		// Rows whose phases step cleanly are this mode, whatever framing they have.
+		ratios, values := o.bits(key{1, make([]int, len(groups))}, &f, detail)
+		if fallback = 0.4; scatter < 0.12 && o.rate*float64(g.Period) < 0.9 && len(events) > 20 {
+			fallback = 0.55
+		}
+		f.Packets = []decoders.Packet{{
+			Start: g.Times[0], End: g.Times[len(g.Times)-1], Symbols: values, Raw: codes.ValueOfBits(verdict.Hard(ratios)),
+			Problem: "there is no preamble, so the symbols' sign is not known",
+		}}
+	}
+	verdict.Rate(&f, fmt.Sprintf("%d rows step by eighths at %.0f Hz, with %d preambles", len(states), o.rate, len(starts)), fallback)
+	return f
+}
+
+// Demodulate reads the fast stream where the camera can, and the slow one from the rows' mean levels.
+func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
+	return c.eachArray(w, func(a array, g *traces.Grid) decoders.Finding {
+		fast := c.readOctal(a, g, w.Detail)
+		if len(a) != 2 {
+			return fast
+		}
+		first, second := a[0].envelope(), a[1].envelope()
+		if first == nil || second == nil {
+			return fast
+		}
+		if second.wave.Fit > first.wave.Fit {
+			first, second = second, first
+		}
+		l, ok := c.slow.connect(first, second, g)
+		if !ok {
+			return fast
+		}
+		slow := c.slow.finding(c.name, []link{l}, g, w.Detail)
+		if fast.Score < decoders.Floor {
+			// Plain s2psk reads these lamps too, but the rows of eight say which mode they are.
+			slow.Score += 0.02
+			return slow
+		}
+		for _, p := range slow.Packets {
+			if p.Fields = []decoders.Field{{Name: "stream", Value: "slow"}}; l.coded {
+				fast.Packets = append(fast.Packets, p)
+			}
+		}
+		decoders.SortPackets(fast.Packets)
+		return fast
+	})
+}
+
+// envelope is the row as one lamp, or nil if its brightness as a whole does not change.
+func (r row) envelope() *cluster {
+	c, mean := &cluster{}, make([]float32, len(r[0].Level))
+	for _, s := range r {
+		c.lights, c.box = append(c.lights, s.Light), c.box.Union(s.Light.Box)
+		for k, level := range s.Level {
+			mean[k] += level / float32(len(r))
+		}
+	}
+	low, high := dsp.Quantile(mean, 0.1), dsp.Quantile(mean, 0.9)
+	if high-low < 0.11 {
+		return nil
+	}
+	for k := range mean {
+		mean[k] = (mean[k] - low) / (high - low)
+	}
+	c.signal = signed(mean, r[0].Seen)
+	c.wave = traces.Steady(c.signal)
+	return c
+}

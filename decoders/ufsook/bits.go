@@ -1,0 +1,133 @@
+package ufsook
+
+import (
+	"math"
+
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// frame is what one channel made of one repeat.
+type frame struct {
+	shape
+	start, end unit.Seconds
+	// ratios has the log-likelihood ratios of the ID's bits and then the payload's. It is nil at a bad phase.
+	ratios []float32
+	// risk is doubt that the ratios do not show.
+	risk      float64
+	ambiguous bool
+	// rising says which way the SFD's 1 blinks.
+	rising bool
+}
+
+// pair is the two samples of a bit, as their mean and half their difference.
+type pair struct {
+	mean, blink sample
+	seen        bool
+}
+
+func (c *channel) pairAt(i int) (p pair) {
+	if p.seen = c.has(i, 2); p.seen {
+		for k := range p.mean {
+			p.mean[k], p.blink[k] = (c.samples[i][k]+c.samples[i+1][k])/2, (c.samples[i][k]-c.samples[i+1][k])/2
+		}
+	}
+	return p
+}
+
+func (p pair) distance(o pair) float64 {
+	return p.mean.minus(o.mean).square() + p.blink.minus(o.blink).square()
+}
+
+// leastBlink is the least that the two frames of the SFD's 1 must differ by, for the phase to be used.
+const leastBlink = 0.3
+
+func (c *channel) readFrame(r *run, start int) frame {
+	step := (c.times[len(c.times)-1] - c.times[0]) / unit.Seconds(len(c.times)-1)
+	f := frame{shape: r.shape, start: c.times[start] - step/2, end: c.times[start+r.period-1] + step/2, ambiguous: r.ambiguous}
+	mark := c.pairAt(start + 2)
+	if f.rising = mark.blink[0] < 0; 2*math.Sqrt(mark.blink.square()) < leastBlink+c.noise {
+		return f
+	}
+	field := func(from, count int) []float32 {
+		pairs := []pair{mark}
+		for i := range count {
+			pairs = append(pairs, c.pairAt(from+2*i))
+		}
+		return c.ratios(pairs)[1:]
+	}
+	f.ratios = append(field(start+sfdFrames, r.idBits()), field(start+r.dd+ddFrames, r.payloadBits())...)
+	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
+	const crystal = 4e-4
+	closes := c.fastAt(start+r.period) > 0 && c.has(start+r.period+2, 2) && c.apart(start+r.period+2, start+r.period+3) > leastBlink
+	if dimmed := math.Abs(c.partLit-0.5) > 0.07; !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
+		f.risk = 1e-3
+	}
+	return f
+}
+
+// ratios reads the bits that follow a known 1. A first guess goes by the blink alone. Each bit is then held to
+// the 1s and 0s near it, which also uses how bright they are and which way they blink.
+func (c *channel) ratios(pairs []pair) []float32 {
+	ratios := make([]float32, len(pairs))
+	threshold := dsp.Clamp(math.Sqrt(pairs[0].blink.square())/2, 0.1, 0.25)
+	for i, p := range pairs {
+		if p.seen {
+			ratios[i] = float32(dsp.Clamp((math.Sqrt(p.blink.square())-threshold)*threshold/(c.noise*c.noise), -6, 6))
+		}
+	}
+	// A bit may also follow neither, where the phase has crossed an edge; that costs less under drift.
+	memory, change := dsp.Clamp(0.01/max(c.drift, 1e-4), 1.5, 12), 10.0
+	if c.drift > 1e-3 {
+		change = 5
+	}
+	variance := c.noise*c.noise/2 + 0.0016
+	for range 2 {
+		ratios[0] = 30
+		next := make([]float32, len(pairs))
+		for i, p := range pairs {
+			if i == 0 || !p.seen {
+				continue
+			}
+			one, _ := typical(pairs, ratios, i, 1, memory)
+			zero, known := typical(pairs, ratios, i, -1, memory)
+			zero.blink = sample{}
+			asOne := min(p.distance(one)/(2*variance), change+anyBlink(p, one)/(2*variance))
+			asZero := p.blink.square()/(2*variance) + min(change, known)
+			if known > 0 {
+				asZero = min(p.distance(zero)/(2*variance), p.blink.square()/(2*variance)+min(change, 2+8*known))
+			}
+			next[i] = float32(dsp.Clamp(asZero-asOne, -30, 30))
+		}
+		ratios = next
+	}
+	return ratios
+}
+
+// anyBlink is how far a pair is from a 1 at any phase: its mean stays as it was, or else it blinks fully.
+func anyBlink(p, one pair) float64 {
+	return min(dsp.Square(p.mean[0]-one.mean[0]), dsp.Square(max(0, 0.4-math.Sqrt(p.blink.square()))))
+}
+
+// typical is the mean of the other pairs that are taken for a 1 (sign 1) or a 0, the nearest counting most.
+func typical(pairs []pair, ratios []float32, own int, sign float32, memory float64) (mean pair, weights float64) {
+	const reach = 24
+	add := func(j int) {
+		if j == own || ratios[j]*sign <= 0 {
+			return
+		}
+		weight := min(1, float64(ratios[j]*sign)/4) / (1 + dsp.Square(dsp.Square(float64(j-own)/memory)))
+		for k := range mean.mean {
+			mean.mean[k], mean.blink[k] = mean.mean[k]+weight*pairs[j].mean[k], mean.blink[k]+weight*pairs[j].blink[k]
+		}
+		weights += weight
+	}
+	add(0)
+	for j := max(1, own-reach); j < min(len(pairs), own+reach); j++ {
+		add(j)
+	}
+	for k := range mean.mean {
+		mean.mean[k], mean.blink[k] = mean.mean[k]/max(weights, 1e-30), mean.blink[k]/max(weights, 1e-30)
+	}
+	return mean, weights
+}

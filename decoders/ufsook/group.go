@@ -1,0 +1,226 @@
+package ufsook
+
+import (
+	"fmt"
+	"slices"
+	"sort"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	g := traces.GridOf(w)
+	if g == nil {
+		return nil
+	}
+	var groups [][]*lamp
+	var refused []*lamp
+	join := func(l *lamp) bool {
+		i := slices.IndexFunc(groups, func(group []*lamp) bool { return group[0].inStepWith(l) })
+		if i >= 0 {
+			groups[i] = append(groups[i], l)
+		}
+		return i >= 0
+	}
+	for _, s := range g.All(w) {
+		if l := c.readLamp(s, g); l.refusal != "" {
+			refused = append(refused, l)
+		} else if !join(l) {
+			groups = append(groups, []*lamp{l})
+		}
+	}
+	for _, l := range refused {
+		if !join(l) {
+			findings = append(findings, decoders.Finding{
+				Mode: name, Lamps: []decoders.Lamp{{Light: l.light.ID}}, Score: min(0.1*float64(len(l.frames)), 0.4), Why: l.refusal,
+			})
+		}
+	}
+	for _, group := range groups {
+		findings = append(findings, c.readGroup(group, w.Detail)...)
+	}
+	return findings
+}
+
+// inStepWith reports whether most SFDs of two lamps coincide.
+func (l *lamp) inStepWith(o *lamp) bool {
+	same, overlapping := 0, 0
+	for i := range o.frames {
+		f := &o.frames[i]
+		next := sort.Search(len(l.frames), func(j int) bool { return l.frames[j].end > (f.start+f.end)/2 })
+		if next < len(l.frames) && l.frames[next].start < f.end {
+			if overlapping++; l.frames[next].together(f) {
+				same++
+			}
+		}
+	}
+	return same > 0 && 4*same >= 3*overlapping
+}
+
+// lane is the lamps of a group that send the same frame.
+type lane struct {
+	lamps []*lamp
+	// sum is the vote over all their frames of the usual shape.
+	sum     frame
+	packets []decoders.Packet
+	repeats []frame
+	id      codes.Value
+}
+
+// usual is the vote over the lamp's frames of the shape that it has last.
+func (l *lamp) usual() (sum frame) {
+	for i := range slices.Backward(l.frames) {
+		if f := &l.frames[i]; f.ratios != nil && sum.ratios == nil {
+			sum = *f
+			sum.ratios = slices.Clone(f.ratios)
+		} else if f.ratios != nil && f.shape == sum.shape && sum.start-f.start < 6*(f.end-f.start) {
+			sum.vote(f)
+		}
+	}
+	return sum
+}
+
+// lanesOf sorts the lamps by what they clearly send. Those at a bad phase, which could be in any lane, come apart.
+func lanesOf(group []*lamp) (lanes []*lane, silent []*lamp) {
+	const clearly = 8
+	for _, l := range group {
+		sum := l.usual()
+		var matches []*lane
+		for _, n := range lanes {
+			if slices.EqualFunc(n.sum.ratios, sum.ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly }) {
+				matches = append(matches, n)
+			}
+		}
+		switch {
+		case sum.ratios == nil || len(matches) > 1:
+			silent = append(silent, l)
+		case len(matches) == 0:
+			lanes = append(lanes, &lane{lamps: []*lamp{l}, sum: sum})
+		default:
+			matches[0].lamps = append(matches[0].lamps, l)
+			matches[0].sum.vote(&sum)
+		}
+	}
+	return lanes, silent
+}
+
+// readGroup tells the four forms of MIMO apart by the IDs of lamps whose SFDs coincide.
+func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Finding) {
+	lanes, silent := lanesOf(group)
+	ids := map[string]bool{}
+	for _, n := range lanes {
+		n.packets, n.repeats = c.settle(n.lamps)
+		if i := slices.IndexFunc(n.packets, func(p decoders.Packet) bool { return p.OK() }); i >= 0 {
+			n.id = n.packets[i].ID
+			ids[n.id.Hex()] = true
+		}
+	}
+	// Lamps on one switch start together too. They are no multiplex if they have no payload, or hardly any of its IDs.
+	const widest = 12
+	if s := lanes[0].sum.shape; len(ids) > 1 && s.payloadBits() > 0 && s.idBits() <= widest {
+		if width := slices.MaxFunc(lanes, func(a, b *lane) int { return a.id.Len - b.id.Len }).id.Len; 4*len(ids) > 1<<width {
+			f := c.finding(lanes, silent, detail)
+			multiplex(&f, lanes, width)
+			verdict.Rate(&f, fmt.Sprintf("%d lamps with %d of %d IDs send their SFDs together", len(group), len(ids), 1<<width), 0.68)
+			return []decoders.Finding{f}
+		}
+	}
+	for _, n := range lanes {
+		f := c.finding([]*lane{n}, silent, detail)
+		if f.Packets = n.packets; len(lanes) > 1 {
+			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
+		}
+		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), n.plausibility())
+		if verdict.Good(f.Packets) > 0 && n.plausibility() < decoders.Floor && c.knownShape().period == 0 && !n.clean() {
+			f.Score, f.Why = 0.45, f.Why+", too few to tell from chance"
+		}
+		findings, silent = append(findings, f), nil
+	}
+	return findings
+}
+
+// plausibility scores a lane by how many of its repeats follow each other with clear bits.
+func (n *lane) plausibility() float64 {
+	following := 0
+	for i := 1; i < len(n.repeats); i++ {
+		a, b := &n.repeats[i-1], &n.repeats[i]
+		gap := float64((b.start - a.start) / (a.end - a.start))
+		if a.shape == b.shape && dsp.Abs(dsp.Wrap(gap))*float64(a.period) < 1.5 && gap < 4.5 && dsp.Correlation(a.ratios, b.ratios)+1e-9 >= 0 &&
+			verdict.Doubt(a.ratios...)+verdict.Doubt(b.ratios...) < 0.1*float64(len(a.ratios)) {
+			following += a.period
+		}
+	}
+	return min(0.3+0.2*float64(following)/18, 0.6)
+}
+
+// clean reports whether the lamp's frames fill most of the time that it was seen: then even one will do.
+func (n *lane) clean() bool {
+	first, last := &n.repeats[0], &n.repeats[len(n.repeats)-1]
+	return first.period >= 12 && 3*len(n.repeats)*first.period >= n.lamps[0].framesSeen(last)
+}
+
+// framesSeen is how many frames at the lamp's own rate the light was in view for.
+func (l *lamp) framesSeen(f *frame) int {
+	return dsp.Round(l.seenFor / (f.end - f.start) * unit.Seconds(f.period))
+}
+
+func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Finding {
+	first := lanes[0].lamps[0]
+	f := decoders.Finding{Mode: name, Found: []option.Setting{option.Found("fps", first.nominal)}}
+	f.Estimates = decoders.Estimates{Clock: first.nominal / 2, SNR: dsp.Decibels(1, first.noise*first.noise)}
+	if !first.light.Clipped {
+		f.Estimates.Duty = first.duty
+	}
+	s := lanes[0].sum.shape
+	f.Found = append(f.Found, option.Found("id-bits", s.idBits()), option.Found("payload-bits", s.payloadBits()))
+	for _, n := range lanes {
+		for _, l := range n.lamps {
+			f.Lamps = append(f.Lamps, decoders.Lamp{Light: l.light.ID, ID: n.id})
+			if len(lanes) > 1 && n.id.Len > 0 && codes.Uint(n.id.Bits()) == 0 {
+				f.Lamps[len(f.Lamps)-1].Role = "anchor"
+			}
+		}
+		for i := 0; detail && i < len(n.repeats); i++ {
+			f.Spans = append(f.Spans, n.spans(&n.repeats[i], len(lanes) > 1, n == lanes[0])...)
+		}
+	}
+	for _, l := range silent {
+		f.Lamps = append(f.Lamps, decoders.Lamp{Light: l.light.ID, Role: "bad phase"})
+	}
+	return f
+}
+
+func (n *lane) spans(f *frame, own, withFields bool) (spans []decoders.Span) {
+	each := (f.end - f.start) / unit.Seconds(f.period)
+	at := func(frames int) unit.Seconds { return f.start + unit.Seconds(frames)*each }
+	for i, bit := range verdict.Hard(f.ratios) {
+		place := sfdFrames + 2*i
+		if i >= f.idBits() {
+			place += ddFrames
+		}
+		if spans = append(spans, verdict.SymbolSpan(at(place), 2*each, int(bit), f.ratios[i])); own {
+			spans[i].Light = n.lamps[0].light.ID
+		}
+	}
+	field := func(label string, from, bits int) {
+		if bits == checkedBits+3 {
+			spans, bits = append(spans, decoders.FieldSpan(decoders.FieldCheck, at(from+2*checkedBits), at(from+2*bits))), checkedBits
+		}
+		if bits > 0 {
+			spans = append(spans, decoders.FieldSpan(label, at(from), at(from+2*bits)))
+		}
+	}
+	if withFields {
+		field(decoders.FieldSFD, 0, sfdFrames/2)
+		field(decoders.FieldID, sfdFrames, f.idBits())
+		field("dd", f.dd, min(f.dd, ddFrames/2))
+		field(decoders.FieldPayload, f.dd+ddFrames, f.payloadBits())
+	}
+	return spans
+}

@@ -1,0 +1,227 @@
+package ufsook
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// lamp is the frames that one light sent.
+type lamp struct {
+	light   *decoders.Light
+	frames  []frame
+	nominal unit.Hertz
+	score   float64
+	duty    float64
+	noise   float64
+	seenFor unit.Seconds
+	// refusal says why the light is not taken for a transmitter by itself.
+	refusal string
+}
+
+// readLamp tries each rate that the lamp may be built for.
+func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
+	best := &lamp{light: s.Light}
+	rates := traces.NominalRates(g.Period.Rate())
+	if c.rate > 0 {
+		rates = []unit.Hertz{c.rate}
+	}
+	for _, nominal := range rates {
+		l, step := &lamp{light: s.Light, nominal: nominal}, max(1, dsp.Round(g.Period.Rate()/nominal))
+		// More phases than these add little.
+		for first := 0; first < min(step, len(s.Level)/2); first += 1 + step/5 {
+			l.add(newChannel(s, g, first, step, nominal), c.knownShape())
+		}
+		if l.score > best.score {
+			best = l
+		}
+	}
+	slices.SortStableFunc(best.frames, func(a, b frame) int { return cmp.Compare(a.start, b.start) })
+	for _, seen := range s.Seen {
+		if seen {
+			best.seenFor += g.Period
+		}
+	}
+	best.refusal = best.doubts(s)
+	return best
+}
+
+func (c *codec) knownShape() shape {
+	if s := shapeFor(max(c.idBits, 0), max(c.payloadBits, 0)); s.possible() {
+		return s
+	}
+	return shape{}
+}
+
+func (l *lamp) add(c *channel, known shape) {
+	if n := len(c.samples); known.period > 0 && n >= known.period && n < 2*known.period+2 {
+		c.wrapped(known.period)
+	}
+	var best []run
+	bestScore, partLit := 0.0, 0.0
+	for _, level := range c.partLitLevels() {
+		c.findFast(level)
+		runs, score := c.findRuns(known), 0.0
+		for _, r := range runs {
+			score += r.score
+		}
+		if score > bestScore {
+			best, bestScore, partLit = runs, score, level
+		}
+	}
+	if best == nil {
+		return
+	}
+	c.findFast(partLit)
+	usable := 0.0
+	for i := range best {
+		for _, start := range best[i].starts {
+			// The second round of a recording that was joined end to start is no second reception.
+			if known.period > 0 && len(c.samples) == 2*known.period+sfdFrames && start >= known.period {
+				continue
+			}
+			f := c.readFrame(&best[i], start)
+			if l.frames = append(l.frames, f); f.ratios != nil {
+				usable += float64(f.period)
+			}
+		}
+	}
+	l.score, l.duty, l.noise = l.score+bestScore+usable, partLit, c.noise
+}
+
+// doubts looks for signs that the frames are only an alias of flicker or of a dimmer.
+func (l *lamp) doubts(s *traces.Series) string {
+	usable := slices.DeleteFunc(slices.Clone(l.frames), func(f frame) bool { return f.ratios == nil })
+	switch {
+	case len(l.frames) == 0:
+		return "no two part-lit frames recur as an SFD's do"
+	case len(usable) == 0:
+		return "SFDs recur, but their 1 never blinks: the sampling phase is bad for this dimming"
+	}
+	// A wave near half the frame rate reads as all 1s, but comes out of each part-lit pair blinking the other way.
+	turns, steps, ones := 0, 0, true
+	for i, f := range usable {
+		ones = ones && f.dd == 0 && 10*len(slices.DeleteFunc(verdict.Hard(f.ratios), func(b uint8) bool { return b == 1 })) <= len(f.ratios)
+		if i > 0 && f.start-usable[i-1].end < (f.end-f.start)/4 && f.start > usable[i-1].start+(f.end-f.start)/2 {
+			if steps++; f.rising != usable[i-1].rising {
+				turns++
+			}
+		}
+	}
+	wave := traces.Steady(s.Level)
+	if ones && 3*turns >= 2*steps || !ones && wave.Fit > 0.93 && wave.Frequency > 0.02 && wave.Frequency < 0.48 {
+		return "one steady wave explains the trace"
+	}
+	return ""
+}
+
+// reception reads a frame's ratios as a packet.
+func (c *codec) reception(f *frame) verdict.Reception {
+	r := verdict.Reception{Packet: decoders.Packet{Start: f.start, End: f.end}, Doubt: verdict.Doubt(f.ratios...) + f.risk}
+	bits := verdict.Hard(f.ratios)
+	for i, field := range []codes.Bits{bits[:f.idBits()], bits[f.idBits():]} {
+		if len(field) == checkedBits+3 && c.crc != "off" {
+			if slices.Equal(codes.CRC3(field[:checkedBits]), field[checkedBits:]) {
+				field, r.Guard = field[:checkedBits], decoders.CheckCRC3
+			} else if c.crc == "on" {
+				r.Problem = "its CRC-3 does not hold"
+			} else {
+				// It may be a checked field with a wrong bit, so it takes a repeat to stand behind it.
+				r.Doubt += 1e-3
+			}
+		}
+		*[]*codes.Value{&r.ID, &r.Payload}[i] = codes.ValueOfBits(field)
+	}
+	if r.Guard != decoders.Unchecked && r.ID.Len+r.Payload.Len+3*min(r.ID.Len, 1)+3*min(r.Payload.Len, 1) == len(bits) {
+		r.GuardBits = 3
+	}
+	if f.ambiguous {
+		r.Problem = "the SFD and the DD look alike at this dimming: give --set id-bits and payload-bits"
+	}
+	return r
+}
+
+// together reports whether two frames are the same repeat: their SFDs are within a frame of each other.
+func (f *frame) together(o *frame) bool {
+	return f.shape == o.shape && dsp.Abs(f.start-o.start) < 1.55*(f.end-f.start)/unit.Seconds(f.period)
+}
+
+// mostRatio keeps one lamp or one repeat from outvoting all the others.
+const mostRatio = 16
+
+func (f *frame) vote(o *frame) {
+	for i, r := range o.ratios {
+		f.ratios[i] += dsp.Clamp(r, -mostRatio, mostRatio)
+	}
+	f.risk *= max(o.risk, 1e-9)
+}
+
+// settle votes over the lamps of each repeat, and then over neighbouring repeats for those still unclear.
+func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []frame) {
+	var all []frame
+	for _, l := range lamps {
+		all = append(all, l.frames...)
+	}
+	all = slices.DeleteFunc(all, func(f frame) bool { return f.ratios == nil })
+	slices.SortStableFunc(all, func(a, b frame) int { return cmp.Compare(a.start, b.start) })
+	var voters []int
+	for i := range all {
+		if n := len(repeats); n > 0 && repeats[n-1].together(&all[i]) {
+			repeats[n-1].vote(&all[i])
+			voters[n-1]++
+			continue
+		}
+		repeats, voters = append(repeats, all[i]), append(voters, 1)
+		repeats[len(repeats)-1].ratios = slices.Clone(all[i].ratios)
+	}
+	receptions := make([]verdict.Reception, len(repeats))
+	for i := range repeats {
+		r := c.reception(&repeats[i])
+		if voted, ok := c.withNeighbours(repeats, i); ok && !r.Sure() {
+			r, voters[i] = voted, 2
+		}
+		if receptions[i] = r; voters[i] > 1 && r.Guard == decoders.Unchecked {
+			receptions[i].Guard = decoders.CheckRepeat
+		}
+	}
+	packets = verdict.Settle(receptions)
+	for i := range packets {
+		if !packets[i].OK() {
+			packets[i].Raw = codes.ValueOfBits(verdict.Hard(repeats[i].ratios))
+		}
+	}
+	return packets, repeats
+}
+
+// withNeighbours votes only among repeats that nowhere clearly contradict this one, since the message may change.
+func (c *codec) withNeighbours(repeats []frame, i int) (verdict.Reception, bool) {
+	const reach, clearly = 4, 7
+	own, sum := &repeats[i], repeats[i]
+	sum.ratios, sum.risk = make([]float32, len(own.ratios)), 1
+	agreeing, opposed := 0, 0
+	for j := max(0, i-reach); j < min(len(repeats), i+reach+1); j++ {
+		if o := &repeats[j]; o.shape != own.shape {
+			continue
+		} else if slices.EqualFunc(own.ratios, o.ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly }) {
+			sum.vote(o)
+			agreeing++
+		} else {
+			opposed++
+		}
+	}
+	r, borne := c.reception(&sum), 0
+	for k, ratio := range own.ratios {
+		if ratio*sum.ratios[k] > 0 {
+			borne++
+		}
+	}
+	// Votes overstate what they know, as the same phase brings the same errors: so the bar is higher.
+	r.Doubt *= 100
+	return r, agreeing > max(1, 2*opposed) && r.Sure() && 4*borne >= 3*len(own.ratios)
+}

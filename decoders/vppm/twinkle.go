@@ -1,0 +1,76 @@
+package vppm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	g := traces.GridOf(w)
+	if g == nil {
+		return nil
+	}
+	for _, s := range g.All(w) {
+		f := decoders.Finding{Mode: Twinkle.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}}
+		if f.Why = b.refusal(s, g, &f); f.Why == "" {
+			box := s.Light.Box.Grow(max(s.Light.Box.W, s.Light.Box.H))
+			f.Score, f.Why = 0.6, fmt.Sprintf("it blinks steadily at %.2f Hz between about one and two thirds", f.Estimates.Carrier)
+			f.Notes = []string{fmt.Sprintf("to read its bits, film it at four frames a bit and give --roi %.0f,%.0f,%.0f,%.0f", max(box.X, 0), max(box.Y, 0), box.W, box.H)}
+		}
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+// wanted reports whether a blink, in cycles a frame, is a beacon's. The envelope's multiple of the nominal rate
+// is not known, and scales the error of a camera such as one at 29.97.
+func (b *beacon) wanted(frequency float64, frameRate unit.Hertz) bool {
+	const highestMultiple, crystal = 8, 0.06
+	blink := frequency * float64(frameRate)
+	if b.blink > 0 {
+		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink
+	}
+	for _, mains := range []float64{100, 120} {
+		if math.Abs(math.Abs(dsp.Wrap(mains/float64(frameRate)))-frequency)*float64(frameRate) < 0.3 {
+			return false
+		}
+	}
+	return slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {
+		off := math.Abs(float64(frameRate)/math.Round(float64(frameRate/nominal)) - float64(nominal))
+		return math.Abs(blink-float64(nominal)/4) < crystal+highestMultiple*off
+	})
+}
+
+// refusal says why the light is no beacon, or nothing.
+func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) string {
+	const leastFrames, leastCycles = 24, 5
+	first, end := slices.Index(s.Seen, true), len(s.Seen)
+	for end > 0 && !s.Seen[end-1] {
+		end--
+	}
+	if first < 0 || end-first < leastFrames {
+		return "it is in view for too few frames"
+	}
+	level := s.Level[first:end]
+	wave := traces.Steady(level)
+	f.Estimates.Carrier = unit.Hertz(wave.Frequency) * g.Period.Rate()
+	if wave.Fit < 0.6 || wave.Frequency*float64(len(level)) < leastCycles {
+		return "it does not blink at one steady rate"
+	}
+	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate()) {
+		return fmt.Sprintf("it blinks at %.2f Hz, not at a quarter of the frame rate (--set blink gives another rate)", f.Estimates.Carrier)
+	}
+	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
+	own := func(share float64) float64 { return float64(s.Low + (s.High-s.Low)*dsp.Quantile(level, share)) }
+	depth, balance := own(0.15)/own(0.85), float64(dsp.Mean(level)-dsp.Quantile(level, 0.15))/float64(dsp.Quantile(level, 0.85)-dsp.Quantile(level, 0.15))
+	if f.Score = 0.3; !(depth > 0.36 && (depth < 0.68 || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
+		return "it blinks at the right rate, but not evenly between half and full brightness"
+	}
+	return ""
+}
