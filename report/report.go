@@ -2,6 +2,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/occkit/occkit/decoders"
@@ -17,6 +18,8 @@ type Report struct {
 	Video    Video    `json:"video"`
 	Warnings []string `json:"warnings"`
 	Sources  []Source `json:"sources"`
+	// Camera is set where a map and a field of view were given and enough lamps are in view.
+	Camera *Camera `json:"camera,omitempty"`
 	// Advice says what was seen and what to try, when nothing was decoded.
 	Advice []string `json:"advice,omitempty"`
 	// Times has each decoded frame's time, in a detailed report.
@@ -43,6 +46,9 @@ func BoxOf(b decoders.Box) Box {
 	x, y := int(math.Round(b.X)), int(math.Round(b.Y))
 	return Box{x, y, max(1, int(math.Round(b.X+b.W))-x), max(1, int(math.Round(b.Y+b.H))-y)}
 }
+
+// String is the form that --roi takes.
+func (b Box) String() string { return fmt.Sprintf("%d,%d,%d,%d", b[0], b[1], b[2], b[3]) }
 
 // Rect is the box in the signals' own terms.
 func (b Box) Rect() decoders.Box {
@@ -82,6 +88,30 @@ type Lamp struct {
 	ID     string           `json:"id,omitempty"`
 	IDBits int              `json:"id_bits,omitempty"`
 	Role   string           `json:"role,omitempty"`
+	// UniqueID is the ID with what makes it unique: an access point's BSSID, or an IP address.
+	UniqueID string `json:"unique_id,omitempty"`
+	// Place is the lamp's entry in the user's map.
+	Place *Place `json:"place,omitempty"`
+}
+
+// Place is a named point in the map's own units.
+type Place struct {
+	Name string  `json:"name,omitempty"`
+	X    float64 `json:"x"`
+	Y    float64 `json:"y"`
+	Z    float64 `json:"z"`
+}
+
+// Camera is where the camera stood in one frame, in the map's units.
+type Camera struct {
+	X     float64 `json:"x"`
+	Y     float64 `json:"y"`
+	Z     float64 `json:"z"`
+	Frame int     `json:"frame"`
+	Lamps int     `json:"lamps"`
+	// Error is the standard deviation of the position, and Residual that of the lamps' places in pixels.
+	Error    float64 `json:"error"`
+	Residual float64 `json:"residual_px"`
 }
 
 // Stripes describes what a rolling shutter makes of a light.

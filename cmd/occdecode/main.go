@@ -2,21 +2,33 @@
 package main
 
 import (
-	"context"
-	"encoding/json"
-	"fmt"
-	"os"
+	"slices"
 
-	"github.com/occkit/occkit/internal/pipeline"
+	"github.com/urfave/cli/v2"
+
+	"github.com/occkit/occkit/internal/command"
 )
 
-func main() {
-	r, err := pipeline.Run(context.Background(), os.Args[len(os.Args)-1], pipeline.Options{Explain: true})
-	if err == nil {
-		err = json.NewEncoder(os.Stdout).Encode(r)
+func main() { command.Main(newApp()) }
+
+func newApp() *cli.App {
+	return &cli.App{
+		Name: "occdecode", Usage: "say what the lights and screens in a recording sent",
+		UsageText: "occdecode [flags] FILE...\noccdecode COMMAND [flags] ...",
+		Description: "FILE is a video, a picture, or a folder of numbered pictures. No flag is needed to decode.\n" +
+			"The exit status is 0 if something was decoded or a beacon found, 1 if nothing was, and 2 on an error.",
+		Flags: slices.Concat([]cli.Flag{
+			jsonFlag(),
+			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
+			&cli.BoolFlag{Name: "explain", Usage: "show why each mode won or lost"},
+			&cli.BoolFlag{Name: "detail", Usage: "add tracks and symbols to the JSON report, so that occlabel can reuse it"},
+			&cli.StringFlag{Name: "out", Usage: "save each distinct payload in `DIR`", TakesFile: true},
+		}, command.DecodingFlags()),
+		Action:   decode,
+		Commands: []*cli.Command{analyzeCommand(), tracesCommand(), modesCommand()},
 	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "occdecode:", err)
-		os.Exit(2)
-	}
+}
+
+func jsonFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "json", Usage: "print one line of JSON for each file"}
 }

@@ -1,5 +1,9 @@
 package all
 
-import "github.com/occkit/occkit/decoders"
+import (
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/fsk"
+	"github.com/occkit/occkit/decoders/ook"
+)
 
-var userModes = []decoders.Mode{}
+var userModes = []decoders.Mode{ook.Mode, fsk.Mode}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +11,9 @@ import (
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
+
+// roiMargin leaves room for hand shake in a suggested region of interest.
+const roiMargin = 40
 
 // describe puts a source in the report's terms.
 func (g *gatherer) describe(s *source) report.Source {
@@ -29,6 +33,16 @@ func (g *gatherer) describe(s *source) report.Source {
 		})
 	}
 	out.Box = report.BoxOf(box.Intersect(unit.Box{W: float64(g.video.Width), H: float64(g.video.Height)}))
+	if g.options.Analyze && len(s.Lamps) > 0 {
+		a := *g.lights[s.Lamps[0].Light].analysis
+		if out.Stripes, out.Frequency, out.Analysis = a.Stripes, a.Frequency, &a.Analysis; s.Mode != decoders.Unknown {
+			a.Flags = []string{"--mode", string(s.Mode), "--roi", report.BoxOf(out.Box.Rect().Grow(roiMargin)).String()}
+			if a.Line, a.Preamble, a.Bits = "", "", 0; out.Stripes != nil && s.Estimates.RowTime > 0 {
+				out.Frequency = significant((s.Estimates.RowTime * unit.Seconds(out.Stripes.Period)).Rate(), 4)
+			}
+			a.Summary = fmt.Sprintf("it sends %s: %s", s.Mode, s.Why)
+		}
+	}
 	if g.options.Explain {
 		out.Candidates = g.candidates(s)
 	}

@@ -22,6 +22,7 @@ type gatherer struct {
 	// nextFrame is the first frame that no window has held yet.
 	nextFrame int
 	crowded   bool
+	analysed  int
 }
 
 // rateFrames is how many frames the frame rate is measured over.
@@ -75,6 +76,7 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 			g.lights[lamp.Light].consider(&findings[i])
 		}
 	}
+	g.describeLights(w)
 	return nil
 }
 
@@ -111,6 +113,12 @@ func (g *gatherer) report() *report.Report {
 	}
 	for _, s := range append(g.sources, g.unknownSources()...) {
 		r.Sources = append(r.Sources, g.describe(s))
+	}
+	if g.options.Map != nil {
+		g.options.Map.Apply(r, func(id decoders.LightID) map[int]unit.Point { return g.lights[id].places })
+	}
+	if !r.Decoded() && !g.options.Analyze {
+		r.Advice = g.advise(r)
 	}
 	return r
 }

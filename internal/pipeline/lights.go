@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/analyze"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
@@ -14,16 +15,48 @@ type lightRecord struct {
 	box        unit.Box
 	candidates []report.Candidate
 	track      report.Track
+	swing      float64
+	analysis   *analyze.Result
+	// places has the light's centre in some early frames, for finding the camera's position.
+	places map[int]unit.Point
 }
 
 func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated int) {
 	record := g.lights[light.ID]
 	if record == nil {
-		record, repeated = &lightRecord{box: light.Box, track: report.Track{Light: light.ID}}, 0
+		record, repeated = &lightRecord{box: light.Box, swing: light.Swing, track: report.Track{Light: light.ID}}, 0
 		g.lights[light.ID] = record
+	}
+	if g.options.Map != nil {
+		record.notePlaces(w, light)
 	}
 	if g.options.Detail {
 		record.extendTrack(w, light, repeated)
+	}
+}
+
+func (r *lightRecord) notePlaces(w *decoders.Window, light *decoders.Light) {
+	const every, most = 8, 256
+	if r.places == nil {
+		r.places = map[int]unit.Point{}
+	}
+	for i, s := range light.Trace {
+		if frame := w.FirstFrame + i; s.InView && frame%every == 0 && len(r.places) < most {
+			r.places[frame] = unit.Point{X: float64(s.X), Y: float64(s.Y)}
+		}
+	}
+}
+
+// describeLights analyses every light where that was asked for, and else a few that no mode won, for the advice.
+func (g *gatherer) describeLights(w *decoders.Window) {
+	const few = 8
+	for _, light := range w.Lights {
+		record := g.lights[light.ID]
+		won := slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(light.ID) })
+		if record.analysis == nil && (g.options.Analyze || !won && g.analysed < few) {
+			result := analyze.Light(w, light, g.options.Tone)
+			record.analysis, g.analysed = &result, g.analysed+1
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ package pipeline
 import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/places"
 	"github.com/occkit/occkit/internal/unit"
 )
 
@@ -21,6 +22,9 @@ type Options struct {
 	Explain, Detail, Analyze bool
 	// Tone is a frequency that the light is known to send, from which analysing gives the row time.
 	Tone unit.Hertz
+
+	// Map names the lamps, and may give the camera's position.
+	Map *places.Map
 
 	// Progress is told of each frame, with the number that the file claims, which may be 0 or wrong.
 	Progress func(done, claimed int) `json:"-"`

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/internal/pipeline"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/report"
+	"github.com/occkit/occkit/video"
+)
+
+func decode(c *cli.Context) error {
+	options, err := command.Decoding(c)
+	if err != nil {
+		return err
+	}
+	if c.Bool("json") && c.Bool("csv") {
+		return errors.New("give --json or --csv, not both")
+	}
+	options.Explain, options.Detail = c.Bool("explain"), c.Bool("detail")
+	first := true
+	return eachFile(c, options, func(r *report.Report) (bool, error) {
+		var saving error
+		if folder := c.String("out"); folder != "" {
+			saving = r.SavePayloads(folder)
+		}
+		withHeader := first
+		first = false
+		return r.Decoded(), errors.Join(show(c, r, withHeader), saving)
+	})
+}
+
+func show(c *cli.Context, r *report.Report, withHeader bool) error {
+	switch {
+	case c.Bool("json"):
+		return r.WriteJSON(c.App.Writer)
+	case c.Bool("csv"):
+		for _, line := range r.Advice {
+			command.Complain(c.App, r.File+": "+line)
+		}
+		return r.WriteCSV(c.App.Writer, withHeader)
+	}
+	return r.WriteTable(c.App.Writer)
+}
+
+// eachFile goes on past a file that fails, and ends with the worst status.
+func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report) (found bool, err error)) error {
+	if c.NArg() == 0 {
+		return errors.New("name a video or a picture; --help lists the flags")
+	}
+	var status error = command.NothingFound
+	for _, path := range c.Args().Slice() {
+		var wipe func()
+		options.Progress, wipe = command.Progress(c.App.ErrWriter, path)
+		r, err := pipeline.Run(c.Context, path, options)
+		wipe()
+		found := false
+		if err == nil {
+			for _, warning := range r.Warnings {
+				command.Complain(c.App, path+": warning: "+warning)
+			}
+			found, err = use(r)
+		}
+		switch {
+		case c.Err() != nil && err != nil || errors.Is(err, video.ErrNoFFmpeg):
+			return err
+		case err != nil:
+			command.Complain(c.App, err.Error())
+			status = command.Failed
+		case found && errors.Is(status, command.NothingFound):
+			status = nil
+		}
+	}
+	return status
+}
+
+func analyzeCommand() *cli.Command {
+	return &cli.Command{
+		Name: "analyze", Aliases: []string{"analyse"}, ArgsUsage: "FILE...",
+		Usage: "say what each light is doing, whatever its protocol, and the flags that decode it",
+		Flags: append([]cli.Flag{
+			jsonFlag(), &cli.StringFlag{Name: "tone", Usage: "a `FREQUENCY` that the lamp is known to send, which gives the row time"},
+		}, command.DecodingFlags()...),
+		Action: func(c *cli.Context) error {
+			options, err := command.Decoding(c)
+			if err != nil {
+				return err
+			}
+			if options.Analyze = true; c.IsSet("tone") {
+				if options.Tone, err = unit.ParseHertz(c.String("tone")); err != nil {
+					return fmt.Errorf("--tone: %w", err)
+				}
+			}
+			return eachFile(c, options, func(r *report.Report) (bool, error) { return len(r.Sources) > 0, show(c, r, true) })
+		},
+	}
+}

@@ -1,0 +1,124 @@
+package analyze
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/stripes"
+)
+
+// describeChips reports whether the edges keep to a chip clock, and guesses the framing if they do.
+func (r *Result) describeChips(lamp *stripes.Lamp) bool {
+	const leastFit, shortestChip, mostStrands = 0.72, 1.8, 60
+	clock := lamp.FindClock(0)
+	if clock.Fit < leastFit || clock.Chip < shortestChip {
+		return false
+	}
+	r.Kind, r.Chip = Chips, round(clock.Chip, 4)
+	if r.Summary = fmt.Sprintf("on-off chips of %.4g %s", r.Chip, r.ChipUnit); lamp.RowTime > 0 {
+		r.ChipRate = round(lamp.Tone(clock.Chip), 4)
+		r.Summary += fmt.Sprintf(", at %v", r.ChipRate)
+	}
+	var best framing
+	for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
+		strands := l.Slice(clock)
+		if f := guessFraming(strands[:min(len(strands), mostStrands)]); f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
+			best = f
+		}
+	}
+	if best.merit == 0 {
+		r.Summary += "; no preamble recurs within what one frame shows"
+		return true
+	}
+	r.Line, r.Preamble, r.Bits = string(best.line), codes.FormatBits(best.preamble), best.bits
+	r.Summary += fmt.Sprintf("; likely %d bits of %s after the preamble %s", r.Bits, r.Line, r.Preamble)
+	if best.line == codes.Manchester {
+		r.Summary += " (or of manchester-inverted, which looks the same)"
+	}
+	r.Flags = []string{"--mode", "ook", "--set", "preamble=" + r.Preamble, "--set", "line=" + r.Line, "--set", "bits=" + strconv.Itoa(r.Bits)}
+	return true
+}
+
+type framing struct {
+	line     codes.Line
+	preamble codes.Bits
+	bits     int
+	merit    float64
+}
+
+// guessFraming tries the stretches around the longest runs as the preamble. The best recurs at one distance,
+// is short, and has nothing but valid line code between its sightings.
+func guessFraming(strands []stripes.Strand) (best framing) {
+	for _, preamble := range aroundLongestRuns(strands) {
+		sightings := stripes.Find(strands, preamble)
+		period := stripes.Spacing(sightings)
+		for _, line := range []codes.Line{codes.Manchester, codes.FourBSixB, codes.NRZ} {
+			bits, chips := line.Word()
+			body := period - len(preamble)
+			if body < chips || body%chips != 0 {
+				continue
+			}
+			valid, all := 0, 0
+			for i := 1; i < len(sightings); i++ {
+				if a, b := sightings[i-1], sightings[i]; a.Strand == b.Strand {
+					all++
+					if _, _, violations := line.Decode(strands[a.Strand].Soft[a.At+len(preamble) : b.At]); violations == 0 && b.At-a.At == period {
+						valid++
+					}
+				}
+			}
+			// NRZ explains anything, so it counts only where no code with redundancy does.
+			merit := float64(valid*body) / float64(all*period)
+			if line == codes.NRZ {
+				merit /= 10
+			}
+			if 10*valid >= 7*all && merit > best.merit {
+				best = framing{line, preamble, body / chips * bits, merit}
+			}
+		}
+	}
+	return best
+}
+
+// aroundLongestRuns lists the patterns that hold most of a longest run of either level, and an edge.
+func aroundLongestRuns(strands []stripes.Strand) (patterns []codes.Bits) {
+	const longest, margin, most = 16, 4, 600
+	var texts []string
+	for _, s := range strands {
+		chips := make([]byte, len(s.Soft))
+		for i, v := range s.Soft {
+			if chips[i] = '0'; v > 0 {
+				chips[i] = '1'
+			}
+		}
+		texts = append(texts, string(chips))
+	}
+	joined := strings.Join(texts, " ")
+	var found []string
+	for _, pair := range []string{"01", "10"} {
+		for length, kept := longest, 0; length > 1 && kept < 2; length-- {
+			run := pair[1:] + strings.Repeat(pair[:1], length) + pair[1:]
+			at := strings.Index(joined[min(margin, len(joined)):], run) + margin
+			if at < margin {
+				continue
+			}
+			kept++
+			for from := max(0, at-margin+1); from <= at+2; from++ {
+				for to := at + length; to <= min(len(joined), at+length+margin+1); to++ {
+					if text := joined[from:to]; len(text) >= 3 && strings.Contains(text, "0") && strings.Contains(text, "1") && !strings.Contains(text, " ") {
+						found = append(found, text)
+					}
+				}
+			}
+		}
+	}
+	// Of equals, one that ends with its edge comes first.
+	slices.SortFunc(found, func(a, b string) int { return 2*(len(a)-len(b)) + strings.Compare(a, b) })
+	for _, text := range slices.Compact(found[:min(len(found), most)]) {
+		patterns = append(patterns, codes.MustBits(text))
+	}
+	return patterns
+}

@@ -1,0 +1,85 @@
+// Package profile reads a TOML file of modes and settings.
+package profile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/textfile"
+)
+
+// sizeLimit is hundreds of times the largest real profile.
+const sizeLimit = 256 << 10
+
+// Load gives a file's settings, each with its line. A key under [mode] comes as "mode.key".
+func Load(path string) ([]option.Setting, error) {
+	text, err := textfile.Read(path, sizeLimit)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text)
+}
+
+// Parse is Load for text in hand. Values are kept as written, so that chips such as 0001 need no quotes.
+func Parse(name, text string) (settings []option.Setting, err error) {
+	// The parser recurses into brackets.
+	const mostBrackets = 2000
+	if strings.Count(text, "[")+strings.Count(text, "{") > mostBrackets {
+		return nil, fmt.Errorf("%s: it has more than the limit of %d brackets", name, mostBrackets)
+	}
+	var parser unstable.Parser
+	data, table := []byte(text), ""
+	parser.Reset(data)
+	for parser.NextExpression() {
+		node := parser.Expression()
+		var parts []string
+		origin := name
+		for keys := node.Key(); keys.Next(); {
+			parts, origin = append(parts, option.Key(string(keys.Node().Data))), fmt.Sprintf("%s:%d", name, parser.Shape(keys.Node().Raw).Start.Line)
+		}
+		if node.Kind != unstable.KeyValue {
+			table = strings.Join(parts, ".") + "."
+			continue
+		}
+		s := option.Setting{Key: table + strings.Join(parts, "."), Origin: origin}
+		if s.Value, err = textOf(node.Value(), true); err != nil {
+			return nil, s.Fault(err)
+		}
+		if i := slices.IndexFunc(settings, func(o option.Setting) bool { return o.Key == s.Key }); i >= 0 {
+			return nil, s.Fault(fmt.Errorf("it is already set at %s", settings[i].Origin))
+		}
+		if settings = append(settings, s); len(settings) > mostBrackets {
+			return nil, fmt.Errorf("%s: it has more than the limit of %d keys", name, mostBrackets)
+		}
+	}
+	if fault, ok := errors.AsType[*unstable.ParserError](parser.Error()); ok {
+		line := 1 + strings.Count(text[:min(len(text), max(0, cap(data)-cap(fault.Highlight)))], "\n")
+		return nil, fmt.Errorf(`%s:%d: %s (a line reads key = "value", with text in straight quotes)`, name, line, fault.Message)
+	}
+	return settings, parser.Error()
+}
+
+func textOf(value *unstable.Node, listAllowed bool) (string, error) {
+	switch {
+	case value.Kind == unstable.Array && listAllowed:
+		var parts []string
+		for items := value.Children(); items.Next(); {
+			part, err := textOf(items.Node(), false)
+			if err != nil {
+				return "", err
+			}
+			parts = append(parts, part)
+		}
+		return strings.Join(parts, ","), nil
+	case value.Kind == unstable.Array || value.Kind == unstable.InlineTable:
+		return "", errors.New("the value must be text, a number, true, false, or a list of those")
+	case value.Kind == unstable.Integer || value.Kind == unstable.Float:
+		return strings.ReplaceAll(string(value.Data), "_", ""), nil
+	}
+	return strings.TrimSpace(string(value.Data)), nil
+}
