@@ -47,6 +47,7 @@ func findStanding(f *video.Frame, roi unit.Box) (lights []*decoders.Light) {
 					try(s, box)
 					if size < 2*min(box.W, box.H) && size < min(roi.W, roi.H)/8 {
 						try(rectangle(unit.Around(box.Centre(), 3*size, 3*size), axis), box)
+						try(rectangle(unit.Around(box.Centre(), 5*size, 5*size), axis), box)
 					}
 				}
 			}
@@ -118,8 +119,11 @@ func (v *view) stripesIn(s shape, roi unit.Box) (standingStripes, bool) {
 		sp = span{max(sp.from, limits.X), min(sp.to, limits.X+limits.W)}
 		for k := range thirds {
 			level, _ := plane.mean(first+i, span{sp.from, sp.from + sp.width()/3}.moved(float64(k)*sp.width()/3), &coded)
-			thirds[k], whole[i] = append(thirds[k], level), whole[i]+level/3
+			thirds[k] = append(thirds[k], level)
 		}
+		// The middle value passes over a saturated core.
+		a, b, c := thirds[0][i], thirds[1][i], thirds[2][i]
+		whole[i] = max(min(a, b), min(max(a, b), c))
 	}
 	turns := dsp.Extremes(whole, max(leastStep, (slices.Max(whole)-slices.Min(whole))/25))
 	var agreed []int

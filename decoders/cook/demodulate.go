@@ -24,14 +24,14 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 }
 
 func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
-	const leastFit, leastSupport = 0.55, 24
+	const leastSupport = 24
 	f := lamp.Finding(name)
-	clock := lamp.FindClock(0)
-	if clock.Fit < leastFit {
+	clocks := lamp.FindClocks(0)
+	if len(clocks) == 0 {
 		f.Why = "the stripes' edges keep to no one chip length"
 		return f
 	}
-	k := c.findPreambles(lamp, clock)
+	k := c.findPreambles(lamp, clocks[0])
 	if f.Score, f.Why = 0.1, "neither preamble is followed by valid line code"; k.support < leastSupport {
 		return f
 	}

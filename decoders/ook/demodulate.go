@@ -21,8 +21,14 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 			if lamp == nil || verdict.Good(best.Packets) > 0 {
 				continue
 			}
-			if f := c.read(lamp, w.Detail); f.Score > best.Score {
-				best = f
+			hint := 0.0
+			if c.rate > 0 && lamp.RowTime > 0 {
+				hint = float64(c.rate.Period() / lamp.RowTime)
+			}
+			for _, clock := range lamp.FindClocks(hint) {
+				if f := c.read(lamp, clock, w.Detail); f.Score > best.Score {
+					best = f
+				}
 			}
 		}
 		findings = append(findings, best)
@@ -45,16 +51,7 @@ type reading struct {
 	worth int
 }
 
-func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
-	const leastFit = 0.55
-	hint := 0.0
-	if c.rate > 0 && lamp.RowTime > 0 {
-		hint = float64(c.rate.Period() / lamp.RowTime)
-	}
-	clock := lamp.FindClock(hint)
-	if clock.Fit < leastFit {
-		return decoders.Finding{}
-	}
+func (c *codec) read(lamp *stripes.Lamp, clock stripes.Clock, detail bool) decoders.Finding {
 	if c.rate > 0 && lamp.RowTime == 0 {
 		lamp = lamp.With(c.rate.Period() / unit.Seconds(clock.Chip))
 	}

@@ -48,18 +48,10 @@ func (a agreement) steadiness() float64 {
 
 // shifted rebuilds the reference as it would be a part of a cycle later. A rolling shutter samples a tilted
 // pair at different times, so the lamps cannot be compared as they stand.
-func shifted(reference []float32, frequency, shift float64) []float32 {
-	const reach = 18
-	sums, turn := make([]complex128, len(reference)+1), dsp.Turn(frequency)
-	phase := complex(1, 0)
-	for i, v := range reference {
-		sums[i+1], phase = sums[i]+complex(float64(v), 0)*cmplx.Conj(phase), phase*turn
-	}
-	out := make([]float32, len(reference))
-	phase = dsp.Turn(shift)
-	for i := range out {
-		near := sums[min(i+reach, len(out))] - sums[max(i-reach, 0)]
-		out[i], phase = float32(dsp.Clamp(2*real(near*phase)/(math.Sqrt(dsp.Power(near))+1e-9), -1, 1)), phase*turn
+func shifted(phases []complex128, shift float64) []float32 {
+	out, turn := make([]float32, len(phases)), dsp.Turn(shift)
+	for i, phase := range phases {
+		out[i] = float32(dsp.Clamp(2*real(phase*turn), -1, 1))
 	}
 	return out
 }

@@ -32,7 +32,7 @@ func (c *cluster) lamps(role string) (lamps []decoders.Lamp) {
 }
 
 // steadyFit is the fit from which a lamp may be a reference.
-const steadyFit = 0.8
+const steadyFit = 0.75
 
 func clustersOf(all []*traces.Series) (clusters []*cluster) {
 	for _, s := range all {
@@ -70,9 +70,10 @@ func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) 
 	best := a.steadiness()
 	// At a whole or half multiple of the frame rate, the reference's samples do not give its phase.
 	if f := reference.wave.Frequency; f > 0.03 && f < 0.47 && likeWave(data.signal, f) {
+		phases := traces.Phases(reference.signal, f)
 		for k := range shifts {
 			trial := float64(k)/(2*shifts) - 0.25
-			other := compare(shifted(reference.signal, f, trial), data.signal)
+			other := compare(shifted(phases, trial), data.signal)
 			if steadiness := other.steadiness(); steadiness > best+0.02 && steadiness > a.steadiness() {
 				a, shift = other, trial
 			}

@@ -162,7 +162,9 @@ func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 		slow := c.slow.finding(c.name, []link{l}, g, w.Detail)
 		if fast.Score < decoders.Floor {
 			// Plain s2psk reads these lamps too, but the rows of eight say which mode they are.
-			slow.Score += 0.02
+			if slow.Score += 0.02; verdict.Good(slow.Packets) > 0 {
+				slow.Score = 0.9
+			}
 			return slow
 		}
 		for _, p := range slow.Packets {

@@ -14,7 +14,9 @@ type frame struct {
 	// ratios has the log-likelihood ratios of the ID's bits and then the payload's. It is nil at a bad phase.
 	ratios []float32
 	// risk is doubt that the ratios do not show.
-	risk      float64
+	risk float64
+	// misfit is how far the bits usually are from both a 1 and a 0, beyond what noise explains.
+	misfit    float64
 	ambiguous bool
 	// rising says which way the SFD's 1 blinks.
 	rising bool
@@ -54,7 +56,9 @@ func (c *channel) readFrame(r *run, start int) frame {
 		for i := range count {
 			pairs = append(pairs, c.pairAt(from+2*i))
 		}
-		return c.ratios(pairs)[1:]
+		ratios, misfit := c.ratios(pairs)
+		f.misfit += misfit / float64(r.idBits()+r.payloadBits())
+		return ratios[1:]
 	}
 	f.ratios = append(field(start+sfdFrames, r.idBits()), field(start+r.dd+ddFrames, r.payloadBits())...)
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
@@ -68,8 +72,8 @@ func (c *channel) readFrame(r *run, start int) frame {
 
 // ratios reads the bits that follow a known 1. A first guess goes by the blink alone. Each bit is then held to
 // the 1s and 0s near it, which also uses how bright they are and which way they blink.
-func (c *channel) ratios(pairs []pair) []float32 {
-	ratios := make([]float32, len(pairs))
+func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
+	ratios = make([]float32, len(pairs))
 	threshold := dsp.Clamp(math.Sqrt(pairs[0].blink.square())/2, 0.1, 0.25)
 	for i, p := range pairs {
 		if p.seen {
@@ -83,7 +87,7 @@ func (c *channel) ratios(pairs []pair) []float32 {
 	}
 	variance := c.noise*c.noise/2 + 0.0016
 	for range 2 {
-		ratios[0] = 30
+		ratios[0], misfit = 30, 0
 		next := make([]float32, len(pairs))
 		for i, p := range pairs {
 			if i == 0 || !p.seen {
@@ -97,11 +101,11 @@ func (c *channel) ratios(pairs []pair) []float32 {
 			if known > 0 {
 				asZero = min(p.distance(zero)/(2*variance), p.blink.square()/(2*variance)+min(change, 2+8*known))
 			}
-			next[i] = float32(dsp.Clamp(asZero-asOne, -30, 30))
+			next[i], misfit = float32(dsp.Clamp(asZero-asOne, -30, 30)), misfit+min(asZero, asOne, 10)
 		}
 		ratios = next
 	}
-	return ratios
+	return ratios, misfit
 }
 
 // anyBlink is how far a pair is from a 1 at any phase: its mean stays as it was, or else it blinks fully.

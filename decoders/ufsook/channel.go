@@ -37,6 +37,13 @@ func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.
 	const usualMultiple = 4
 	c := &channel{series: s, noise: dsp.Clamp(s.Noise(), 0.012, 0.3)}
 	c.drift = usualMultiple * math.Abs(float64(g.Period)*float64(step)*float64(nominal)-1)
+	// Under a rolling shutter, a lamp that moves in the picture is sampled earlier or later.
+	const usualReadout = 0.7
+	trace, moved := s.Light.Trace, 0.0
+	for i := 1; i < len(trace); i++ {
+		moved += float64(max(dsp.Abs(trace[i].X-trace[i-1].X), dsp.Abs(trace[i].Y-trace[i-1].Y))) / float64(len(trace))
+	}
+	c.drift += usualMultiple * usualReadout * max(0, moved-0.3) / float64(g.Lines)
 	for i := first; i < len(s.Level); i += step {
 		c.samples = append(c.samples, sample{float64(s.Level[i]), tiltWeight * float64(s.TiltX[i]), tiltWeight * float64(s.TiltY[i])})
 		c.seen, c.times = append(c.seen, s.Seen[i]), append(c.times, g.Times[i])

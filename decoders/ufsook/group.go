@@ -136,38 +136,10 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 		if f.Packets = n.packets; len(lanes) > 1 {
 			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
 		}
-		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), n.plausibility())
-		if verdict.Good(f.Packets) > 0 && n.plausibility() < decoders.Floor && c.knownShape().period == 0 && !n.clean() {
-			f.Score, f.Why = 0.45, f.Why+", too few to tell from chance"
-		}
+		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), 0.55)
 		findings, silent = append(findings, f), nil
 	}
 	return findings
-}
-
-// plausibility scores a lane by how many of its repeats follow each other with clear bits.
-func (n *lane) plausibility() float64 {
-	following := 0
-	for i := 1; i < len(n.repeats); i++ {
-		a, b := &n.repeats[i-1], &n.repeats[i]
-		gap := float64((b.start - a.start) / (a.end - a.start))
-		if a.shape == b.shape && dsp.Abs(dsp.Wrap(gap))*float64(a.period) < 1.5 && gap < 4.5 && dsp.Correlation(a.ratios, b.ratios)+1e-9 >= 0 &&
-			verdict.Doubt(a.ratios...)+verdict.Doubt(b.ratios...) < 0.1*float64(len(a.ratios)) {
-			following += a.period
-		}
-	}
-	return min(0.3+0.2*float64(following)/18, 0.6)
-}
-
-// clean reports whether the lamp's frames fill most of the time that it was seen: then even one will do.
-func (n *lane) clean() bool {
-	first, last := &n.repeats[0], &n.repeats[len(n.repeats)-1]
-	return first.period >= 12 && 3*len(n.repeats)*first.period >= n.lamps[0].framesSeen(last)
-}
-
-// framesSeen is how many frames at the lamp's own rate the light was in view for.
-func (l *lamp) framesSeen(f *frame) int {
-	return dsp.Round(l.seenFor / (f.end - f.start) * unit.Seconds(f.period))
 }
 
 func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Finding {

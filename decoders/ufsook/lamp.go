@@ -48,7 +48,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 			best.seenFor += g.Period
 		}
 	}
-	best.refusal = best.doubts(s)
+	best.refusal = best.doubts(s, c.knownShape().period > 0)
 	return best
 }
 
@@ -93,32 +93,6 @@ func (l *lamp) add(c *channel, known shape) {
 		}
 	}
 	l.score, l.duty, l.noise = l.score+bestScore+usable, partLit, c.noise
-}
-
-// doubts looks for signs that the frames are only an alias of flicker or of a dimmer.
-func (l *lamp) doubts(s *traces.Series) string {
-	usable := slices.DeleteFunc(slices.Clone(l.frames), func(f frame) bool { return f.ratios == nil })
-	switch {
-	case len(l.frames) == 0:
-		return "no two part-lit frames recur as an SFD's do"
-	case len(usable) == 0:
-		return "SFDs recur, but their 1 never blinks: the sampling phase is bad for this dimming"
-	}
-	// A wave near half the frame rate reads as all 1s, but comes out of each part-lit pair blinking the other way.
-	turns, steps, ones := 0, 0, true
-	for i, f := range usable {
-		ones = ones && f.dd == 0 && 10*len(slices.DeleteFunc(verdict.Hard(f.ratios), func(b uint8) bool { return b == 1 })) <= len(f.ratios)
-		if i > 0 && f.start-usable[i-1].end < (f.end-f.start)/4 && f.start > usable[i-1].start+(f.end-f.start)/2 {
-			if steps++; f.rising != usable[i-1].rising {
-				turns++
-			}
-		}
-	}
-	wave := traces.Steady(s.Level)
-	if ones && 3*turns >= 2*steps || !ones && wave.Fit > 0.93 && wave.Frequency > 0.02 && wave.Frequency < 0.48 {
-		return "one steady wave explains the trace"
-	}
-	return ""
 }
 
 // reception reads a frame's ratios as a packet.

@@ -122,7 +122,11 @@ func listOf(tones []unit.Hertz) string {
 
 // describeTones lists the periods that hold for many cycles at a time.
 func (r *Result) describeTones(lamp *stripes.Lamp) bool {
-	const leastCycles = 2.4
+	leastCycles := 2.4
+	if lamp.FromTrace {
+		// Frames are few to a cycle, so any alias holds for a few cycles by chance.
+		leastCycles = 4
+	}
 	pieces := slices.DeleteFunc(lamp.Pieces(0.04), func(p stripes.Piece) bool { return p.Length() < leastCycles*p.Period })
 	clusters, covered, all := stripes.Clusters(pieces, 0.015), 0.0, 0.0
 	for _, f := range lamp.Frames {
@@ -132,7 +136,7 @@ func (r *Result) describeTones(lamp *stripes.Lamp) bool {
 	for _, c := range clusters {
 		covered += c.Lines
 	}
-	if len(clusters) < 2 || covered < 0.55*all {
+	if len(clusters) < 2 || covered < 0.55*all || lamp.FromTrace && slices.ContainsFunc(clusters, func(c stripes.Cluster) bool { return c.Period < 3.5 }) {
 		return false
 	}
 	rarest := clusters[len(clusters)-1].Period

@@ -13,21 +13,23 @@ import (
 // describeChips reports whether the edges keep to a chip clock, and guesses the framing if they do.
 func (r *Result) describeChips(lamp *stripes.Lamp) bool {
 	const leastFit, shortestChip, mostStrands = 0.72, 1.8, 60
-	clock := lamp.FindClock(0)
-	if clock.Fit < leastFit || clock.Chip < shortestChip {
+	clocks := slices.DeleteFunc(lamp.FindClocks(0), func(c stripes.Clock) bool { return c.Fit < leastFit || c.Chip < shortestChip })
+	if len(clocks) == 0 {
 		return false
+	}
+	clock, best := clocks[0], framing{}
+	for _, c := range clocks {
+		for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
+			strands := l.Slice(c)
+			if f := guessFraming(strands[:min(len(strands), mostStrands)]); f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
+				clock, best = c, f
+			}
+		}
 	}
 	r.Kind, r.Chip = Chips, round(clock.Chip, 4)
 	if r.Summary = fmt.Sprintf("on-off chips of %.4g %s", r.Chip, r.ChipUnit); lamp.RowTime > 0 {
 		r.ChipRate = round(lamp.Tone(clock.Chip), 4)
 		r.Summary += fmt.Sprintf(", at %v", r.ChipRate)
-	}
-	var best framing
-	for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
-		strands := l.Slice(clock)
-		if f := guessFraming(strands[:min(len(strands), mostStrands)]); f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
-			best = f
-		}
 	}
 	if best.merit == 0 {
 		r.Summary += "; no preamble recurs within what one frame shows"
@@ -64,8 +66,10 @@ func guessFraming(strands []stripes.Strand) (best framing) {
 			valid, all := 0, 0
 			for i := 1; i < len(sightings); i++ {
 				if a, b := sightings[i-1], sightings[i]; a.Strand == b.Strand {
-					all++
-					if _, _, violations := line.Decode(strands[a.Strand].Soft[a.At+len(preamble) : b.At]); violations == 0 && b.At-a.At == period {
+					if all++; b.At-a.At != period {
+						continue
+					}
+					if _, _, violations := line.Decode(strands[a.Strand].Soft[a.At+len(preamble) : b.At]); violations == 0 {
 						valid++
 					}
 				}

@@ -1,8 +1,10 @@
 package stripes
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/occkit/occkit/internal/codes"
 	"github.com/occkit/occkit/internal/dsp"
@@ -56,8 +58,12 @@ func clockOf(batches [][]Edge, chip float64) Clock {
 	return Clock{chip, chip * spill / 2, size / count * min(1, 10*(0.5-math.Abs(spill)))}
 }
 
-// FindClock finds the chip length blindly, or near a hint that is above 0. Fit is 0 where there are too few edges.
-func (l *Lamp) FindClock(hint float64) Clock {
+// leastFit is what a clock must reach to be worth trying.
+const leastFit = 0.55
+
+// FindClocks lists the chip lengths that the edges keep to, likeliest first. It searches blindly, or near a
+// hint that is above 0. A short message that repeats fits several, and only its framing can tell which is right.
+func (l *Lamp) FindClocks(hint float64) []Clock {
 	batches := l.batches()
 	var runs [2][]float64
 	for _, edges := range batches {
@@ -70,40 +76,39 @@ func (l *Lamp) FindClock(hint float64) Clock {
 		}
 	}
 	if len(runs[0]) < 2 || len(runs[1]) < 2 {
-		return Clock{}
+		return nil
 	}
 	if hint > 0 {
-		return bestClock(batches, 0.96*hint, 1.04*hint)
+		return clocksWithin(batches, 0.96*hint, 1.04*hint)
 	}
 	shortest := (dsp.Quantile(runs[0], 0.15) + dsp.Quantile(runs[1], 0.15)) / 2
-	best := bestClock(batches, 0.72*shortest, 1.35*shortest)
-	// A message may have no lone chip of one kind.
-	if best.Fit < 0.75 && shortest >= 2 {
-		if finer := bestClock(batches, max(0.3*shortest, 1), 0.72*shortest); finer.Fit > best.Fit+0.15 {
-			return finer
-		}
-	}
-	return best
+	// A message may have no lone chip of one kind, or of either.
+	return append(clocksWithin(batches, 0.7*shortest, 1.4*shortest), clocksWithin(batches, 0.32*shortest, 0.7*shortest)...)
 }
 
-func bestClock(batches [][]Edge, lo, hi float64) (best Clock) {
-	const step = 1.005
+func clocksWithin(batches [][]Edge, lo, hi float64) (clocks []Clock) {
+	const step, fewBatches, most = 1.005, 12, 3
 	few := batches
-	if len(few) > 12 {
+	if len(few) > fewBatches {
 		few = nil
-		for i := range 12 {
-			few = append(few, batches[i*len(batches)/12])
+		for i := range fewBatches {
+			few = append(few, batches[i*len(batches)/fewBatches])
 		}
 	}
-	for chip := max(lo, 0.9); chip <= hi; chip *= step {
-		if c := clockOf(few, chip); c.Fit > best.Fit {
-			best = c
+	var before, at Clock
+	for chip := max(lo, 0.9); chip <= hi*step; chip *= step {
+		after := clockOf(few, chip)
+		if at.Fit > leastFit && at.Fit >= before.Fit && at.Fit > after.Fit {
+			clocks = append(clocks, at)
 		}
+		before, at = at, after
 	}
-	if best.Fit == 0 {
-		return best
+	slices.SortStableFunc(clocks, func(a, b Clock) int { return cmp.Compare(b.Fit, a.Fit) })
+	clocks = clocks[:min(len(clocks), most)]
+	for i, c := range clocks {
+		clocks[i] = clockOf(batches, dsp.Maximise(c.Chip/step/step, c.Chip*step*step, 12, func(c float64) float64 { return clockOf(batches, c).Fit }))
 	}
-	return clockOf(batches, dsp.Maximise(best.Chip/step/step, best.Chip*step*step, 12, func(c float64) float64 { return clockOf(batches, c).Fit }))
+	return slices.DeleteFunc(clocks, func(c Clock) bool { return c.Fit < leastFit })
 }
 
 // Strand is the chips of one frame.

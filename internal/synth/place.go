@@ -34,7 +34,7 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 	if t.Size == 0 && size < 0.2*picture.H {
 		size = min(size, room/2)
 	}
-	pitch, centre := cmp.Or(t.Pitch, min(2.2*size*aspect, room)), cmp.Or(t.Centre, picture.Centre())
+	pitch, centre := cmp.Or(t.Pitch, min(2.2*size*aspect, room)), t.centreIn(picture)
 	sin, cos := math.Sincos(t.Angle * math.Pi / 180)
 	parts := make([]part, len(layout))
 	for i, p := range layout {
@@ -59,6 +59,10 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 		parts[i] = lamp
 	}
 	return parts, nil
+}
+
+func (p *Place) centreIn(picture unit.Box) unit.Point {
+	return unit.Point{X: cmp.Or(p.Centre.X, picture.W/2), Y: cmp.Or(p.Centre.Y, picture.H/2)}
 }
 
 // scatterDecoys puts ordinary lights where nothing else is. A crowded picture gets fewer than asked for.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/emit"
@@ -32,6 +33,8 @@ type Transmitter struct {
 	Mode decoders.ModeName
 	// Settings are written as --set takes them.
 	Settings []string
+	// Profile has settings from a file, which come before the others.
+	Profile []option.Setting
 	emit.Message
 	// Delay holds the transmitter's clock back; it is dark until the camera's Start reaches it.
 	Delay unit.Seconds
@@ -64,7 +67,7 @@ func (t *Transmitter) Modulate(length unit.Seconds) (*emit.Transmission, error) 
 	if err != nil {
 		return nil, err
 	}
-	entry, err := modeset.Transmitter(t.Mode, settings)
+	entry, err := modeset.Transmitter(t.Mode, append(slices.Clone(t.Profile), settings...))
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,8 @@ import (
 // Grid gives each frame of a window a slot, and leaves one empty for each dropped frame.
 type Grid struct {
 	Period unit.Seconds
+	// Lines is the picture's shorter side.
+	Lines int
 	// Times has each slot's time, and frames its frame, or -1.
 	Times  []unit.Seconds
 	frames []int
@@ -23,7 +25,7 @@ const leastFrames = 8
 // GridOf returns nil for a window too short to hold anything.
 func GridOf(w *decoders.Window) *Grid {
 	const longestGap = 512
-	g := &Grid{Period: w.FramePeriod()}
+	g := &Grid{Period: w.FramePeriod(), Lines: max(1, min(w.Width, w.Height))}
 	if len(w.Times) < leastFrames || g.Period <= 0 {
 		return nil
 	}

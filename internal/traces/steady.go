@@ -3,6 +3,7 @@ package traces
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/occkit/occkit/internal/dsp"
@@ -57,14 +58,31 @@ func steadyIn(level []float32, spectrometer *dsp.Spectrometer) (best Wave) {
 	return best
 }
 
+// Phases gives a wave's phase at each frame as a unit vector, real and positive at a crest. It follows the
+// phase, which a rolling shutter moves whenever the lamp moves in the picture.
+func Phases(centred []float32, frequency float64) []complex128 {
+	// The window has to be long enough to tell the wave from its mirror image.
+	reach := int(dsp.Clamp(1/math.Max(math.Abs(dsp.Wrap(2*frequency)), 1e-3), 12, 100))
+	n := len(centred)
+	turns, sums, turn := make([]complex128, n), make([]complex128, n+1), dsp.Turn(frequency)
+	phase := complex(1, 0)
+	for i, v := range centred {
+		turns[i], sums[i+1], phase = phase, sums[i]+complex(float64(v), 0)*cmplx.Conj(phase), phase*turn
+	}
+	for i := range turns {
+		near := sums[min(i+reach+1, n)] - sums[max(i-reach, 0)] - (sums[i+1] - sums[i])
+		turns[i] *= near * complex(1/(math.Sqrt(dsp.Power(near))+1e-9), 0)
+	}
+	return turns
+}
+
 // pulseFit is the share of the variance that a level rising towards the wave's crest explains, found by pooling
 // neighbours that are out of order.
 func pulseFit(centred []float32, frequency float64) float64 {
 	type pool struct{ nearness, sum, count float64 }
-	turn, phase := dsp.Turn(frequency), dsp.Phasor(centred, frequency)
 	pools, energy := make([]pool, len(centred)), 1e-12
-	for i, v := range centred {
-		pools[i], phase, energy = pool{real(phase), float64(v), 1}, phase*turn, energy+float64(v*v)
+	for i, phase := range Phases(centred, frequency) {
+		pools[i], energy = pool{real(phase), float64(centred[i]), 1}, energy+float64(centred[i]*centred[i])
 	}
 	slices.SortFunc(pools, func(a, b pool) int { return cmp.Compare(a.nearness, b.nearness) })
 	rising := pools[:0]

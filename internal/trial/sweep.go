@@ -1,15 +1,22 @@
 package trial
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/atomicfile"
 	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/internal/synth"
 )
 
@@ -45,27 +52,86 @@ func (t *Tally) Add(o *Outcome) {
 	}
 }
 
-// Sweep films and decodes the scenes of count seeds from first on, and writes a line to log for each that fails.
-func (g Generator) Sweep(ctx context.Context, first uint64, count int, log io.Writer) (Tally, error) {
-	var tally Tally
-	for seed := first; seed < first+uint64(count); seed++ {
+// Merge adds another tally.
+func (t *Tally) Merge(o Tally) {
+	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong}
+}
+
+func (t Tally) String() string {
+	return fmt.Sprintf("%d of %d scenes pass; %d packets sent, %d good, %d wrong", t.Passed, t.Scenes, t.Sent, t.Good, t.Wrong)
+}
+
+// Plan says which scenes to run, and how.
+type Plan struct {
+	First uint64
+	Count int
+	// Signals skips the video, for the modes of lights.
+	Signals bool
+	// Keep is a folder for the clips that fail. Log gets a line for each.
+	Keep string
+	Log  io.Writer
+}
+
+// Sweep runs the plan's scenes on every core.
+func (g Generator) Sweep(ctx context.Context, plan Plan) (tally Tally, err error) {
+	outcomes, err := Each(ctx, plan.Count, func(i int) (*Outcome, error) {
+		seed := plan.First + uint64(i)
 		s, err := g.Scene(seed)
 		if err != nil {
-			return tally, err
+			return nil, err
 		}
-		var options pipeline.Options
-		if options, err = optionsFor(s); err != nil {
-			return tally, err
+		o, err := Run(ctx, s, plan.Signals)
+		if err == nil && !o.Passed() && plan.Keep != "" {
+			err = keep(ctx, s, filepath.Join(plan.Keep, fmt.Sprint(g.Mode, "-", seed)))
 		}
-		o, err := ThroughVideo(ctx, s, options)
-		if err != nil {
-			return tally, fmt.Errorf("%s scene %d: %w", g.Mode, seed, err)
-		}
+		return o, err
+	})
+	for i, o := range outcomes {
 		if tally.Add(o); !o.Passed() {
-			_, _ = fmt.Fprintf(log, "%s scene %d: %v\n", g.Mode, seed, o)
+			_, _ = fmt.Fprintf(plan.Log, "%s scene %d: %.300v\n", g.Mode, plan.First+uint64(i), o)
 		}
 	}
-	return tally, nil
+	return tally, err
+}
+
+// Each runs trials on every core, and returns their outcomes in order, without their reports.
+func Each(ctx context.Context, count int, run func(i int) (*Outcome, error)) ([]*Outcome, error) {
+	outcomes := make([]*Outcome, count)
+	group, stopped := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := 0; i < count && stopped.Err() == nil; i++ {
+		group.Go(func() (err error) {
+			if outcomes[i], err = run(i); err == nil {
+				outcomes[i].Report = nil
+			}
+			return err
+		})
+	}
+	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	return outcomes, nil
+}
+
+// Run decodes a scenario with no flags but those that a user's own protocol needs.
+func Run(ctx context.Context, s *synth.Scenario, signalsOnly bool) (*Outcome, error) {
+	const usualNoise = 0.02
+	options, err := OptionsFor(s)
+	if err != nil {
+		return nil, err
+	}
+	if signalsOnly {
+		return ThroughSignals(s, usualNoise, options)
+	}
+	return ThroughVideo(ctx, s, options)
+}
+
+func keep(ctx context.Context, s *synth.Scenario, stem string) error {
+	take, err := s.Build()
+	if err := errors.Join(err, os.MkdirAll(filepath.Dir(stem), 0o755)); err != nil {
+		return err
+	}
+	return errors.Join(take.Scene.Film(ctx, stem+".mp4"), atomicfile.Write(stem+".truth.json", take.Truth().WriteJSON))
 }
 
 func between(random *rand.Rand, lo, hi float64) float64 { return lo + (hi-lo)*random.Float64() }

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/synth"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/video"
+)
+
+func keysOf(title string, options []option.Option) string {
+	text := title + ":"
+	for _, o := range options {
+		text += fmt.Sprintf("\n  %-12s %s (%s)", o.Key, o.Help, o.Form)
+	}
+	return text
+}
+
+func filmCommand() *cli.Command {
+	return &cli.Command{
+		Name: "film", Usage: "film a transmitter with a simulated camera, and write the truth beside the clip",
+		Description: keysOf("Keys of --camera", (&synth.Scenario{}).CameraOptions()) + "\n\n" + keysOf("Keys of --place", (&synth.Place{}).Options()),
+		Flags: append(messageFlags("the video or picture `FILE` to write"),
+			&cli.StringSliceFlag{Name: "camera", Usage: "change the camera, as `KEY=VALUE`"},
+			&cli.StringSliceFlag{Name: "place", Usage: "place the transmitter, as `KEY=VALUE`"},
+			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the `NUMBER` that decides noise, shake and the background"},
+		),
+		Action: film,
+	}
+}
+
+// outputOf is --out, which must be given and must be none of the inputs.
+func outputOf(c *cli.Context) (string, error) {
+	path := c.String("out")
+	if path == "" {
+		return "", errors.New("give --out")
+	}
+	return path, atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"))
+}
+
+func film(c *cli.Context) error {
+	t, err := transmitterOf(c)
+	if err != nil {
+		return err
+	}
+	path, err := outputOf(c)
+	if err != nil {
+		return err
+	}
+	camera, cameraErr := option.ParseSettings(c.StringSlice("camera"))
+	place, placeErr := option.ParseSettings(c.StringSlice("place"))
+	s, err := synth.For(t)
+	if err := errors.Join(cameraErr, placeErr, err); err != nil {
+		return err
+	}
+	if err := s.Adjust(camera, place); err != nil {
+		return err
+	}
+	if s.Seed = c.Uint64("seed"); video.IsPicture(path) {
+		s.Camera.Length = s.Camera.FPS.Period()
+	}
+	take, err := s.Build()
+	if err != nil {
+		return err
+	}
+	if err := take.Scene.Film(c.Context, path); err != nil {
+		return err
+	}
+	return atomicfile.Write(strings.TrimSuffix(path, filepath.Ext(path))+".truth.json", take.Truth().WriteJSON)
+}
+
+func waveformCommand() *cli.Command {
+	return &cli.Command{
+		Name: "waveform", Usage: "write one cycle of the LEDs' levels as CSV, for driving real hardware",
+		Flags: append(messageFlags("write to `FILE`, not to standard output"),
+			&cli.StringFlag{Name: "sample-rate", Usage: "write every lamp's level at this `RATE`, not each change"},
+			&cli.StringFlag{Name: "seconds", Usage: "write whole cycles for at least this `TIME`", Value: "0"},
+		),
+		Action: func(c *cli.Context) error {
+			t, err := transmitterOf(c)
+			if err != nil {
+				return err
+			}
+			var length unit.Seconds
+			var rate unit.Hertz
+			if err := option.Time(&length, "seconds", 0, 3600, "").Set(c.String("seconds")); err != nil {
+				return fmt.Errorf("--seconds: %w", err)
+			}
+			if c.IsSet("sample-rate") {
+				if err := option.Rate(&rate, "sample-rate", 1, 1e8, "").Set(c.String("sample-rate")); err != nil {
+					return fmt.Errorf("--sample-rate: %w", err)
+				}
+			}
+			sent, err := t.Modulate(length)
+			if err != nil {
+				return err
+			}
+			write := func(w io.Writer) error { return synth.WriteWaveform(w, sent, rate) }
+			if !c.IsSet("out") {
+				return write(c.App.Writer)
+			}
+			path, err := outputOf(c)
+			if err != nil {
+				return err
+			}
+			return atomicfile.Write(path, write)
+		},
+	}
+}
