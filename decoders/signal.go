@@ -43,6 +43,8 @@ type Light struct {
 	Trace []Sample
 	// Swing is the range of the light's brightness as a share of its brightest, before Trace was scaled.
 	Swing float64
+	// Peak is the light that a Level of 1 stands for, where 1 saturates the sensor.
+	Peak float64
 	// Noise is the standard deviation of Sample.Level while the light does not change.
 	Noise float64
 	// Clipped says that the lamp saturates the sensor when it is fully lit.

@@ -11,8 +11,10 @@ import (
 )
 
 const (
-	// leastContrast is how far a small lamp must stand out, and change, in coded levels.
+	// leastContrast is how far a small lamp must stand out, in coded levels.
 	leastContrast = 24
+	// leastBlink is how far it must change.
+	leastBlink = 16
 	// mostTrials bounds the places that are examined at full size in one block.
 	mostTrials = 400
 )
@@ -70,7 +72,7 @@ func (f *pointFinder) listSeeds(b *block) {
 	f.window.Lower(b.peakChange, image.Point{})
 	f.seeds = f.seeds[:0]
 	for i, change := range f.window.Pix {
-		if change >= leastContrast {
+		if change >= leastBlink {
 			f.seeds = append(f.seeds, seed{image.Pt(i%f.window.W, i/f.window.W), change})
 		}
 	}
@@ -149,7 +151,7 @@ func (b *block) blinks(lit *view, s spot, top int) bool {
 	if contrast < leastContrast || clearOf < ringPoints/2 {
 		return false
 	}
-	drop := max(leastContrast*3/4, contrast/6)
+	drop := max(leastBlink, contrast/10)
 	for _, v := range b.views {
 		there := spot{b.carry(s.centre, lit, v), s.w, s.h}
 		if level, _ := v.brightest(there.box().Grow(1)); level == 0 || top-level < drop {

@@ -68,7 +68,7 @@ func (h *history) backFill(steps []motion, picture unit.Box) {
 
 const (
 	// leastSwing is the share of its brightest by which a light must change to count as modulated.
-	leastSwing = 0.25
+	leastSwing = 0.17
 	// driftReach is how many frames each way a light's full brightness is judged over.
 	driftReach = 12
 )
@@ -92,7 +92,7 @@ func (h *history) light(from, count int) (light *decoders.Light, modulated bool)
 	}
 	few := min(0.02, 2/float64(len(seen)+1))
 	bottom, top := dsp.Quantile(seen, few), max(dsp.Quantile(seen, 1-few), 1e-4)
-	light.Swing = float64(dsp.Clamp((top-bottom)/top, 0, 1))
+	light.Peak, light.Swing = float64(top), float64(dsp.Clamp((top-bottom)/top, 0, 1))
 	if bottom > 0.05*top {
 		bottom = 0
 	}

@@ -163,14 +163,10 @@ func (c *codec) unpack(base decoders.Finding, symbols []symbol, period unit.Seco
 			starts = append(starts, i)
 		}
 	}
-	width := 5
-	if len(symbols[0].likelihoods) > secondPreamble+1 {
-		width = 6
-	}
 	best = base
-	layouts := []layout{{width, 1}, {width, 2}, {width, 0}}
-	if width == 6 {
-		layouts = append(layouts, layout{5, 1}, layout{5, 2}, layout{5, 0})
+	layouts := []layout{{5, 1}, {5, 2}, {5, 0}, {6, 1}, {6, 2}, {6, 0}}
+	if len(symbols) > 0 && len(symbols[0].likelihoods) > secondPreamble+1 {
+		layouts = slices.Concat(layouts[3:], layouts[:3])
 	}
 	for _, l := range layouts {
 		f := base
@@ -233,7 +229,9 @@ func (l layout) stream(symbols []symbol, starts []int, period unit.Seconds, f *d
 func (l layout) bits(s symbol) (value int, ratios []float32) {
 	likelihoods := make([]float64, 1<<l.width)
 	for v := range likelihoods {
-		likelihoods[v] = s.likelihoods[toneOf(v)]
+		if likelihoods[v] = slices.Min(s.likelihoods); toneOf(v) < len(s.likelihoods) {
+			likelihoods[v] = s.likelihoods[toneOf(v)]
+		}
 	}
 	if value = dsp.ArgMax(likelihoods); toneOf(value) != s.tone {
 		return -1, make([]float32, l.dataBits())

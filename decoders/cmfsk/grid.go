@@ -2,7 +2,6 @@ package cmfsk
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -166,7 +165,7 @@ func (c *codec) symbolRate(events []dsp.Event, frameRate unit.Hertz) float64 {
 		return float64(c.rate)
 	}
 	for _, rate := range []float64{5, usualRate, 15} {
-		if cmplx.Abs(dsp.Beat(events[:min(len(events), 60)], rate)) > 0.6 && rate < 0.7*float64(frameRate) {
+		if dsp.LocalBeat(events, rate) > 0.6 && rate < 0.7*float64(frameRate) {
 			return rate
 		}
 	}

@@ -59,7 +59,7 @@ func changesOf(l *stripes.Lamp, table []unit.Hertz) (events []dsp.Event) {
 	last, lastTone := decoders.Interval{}, -1
 	for _, p := range l.Pieces(tolerance) {
 		tone, when := nearest(table, l.Tone(p.Period), max(tolerance, 0.5/p.Length())), l.When(p)
-		if tone < 0 {
+		if tone < 0 || p.Length() < 1.9*p.Period && !l.FromTrace {
 			continue
 		}
 		if lastTone >= 0 && tone != lastTone {
@@ -80,5 +80,5 @@ func (c *codec) findRate(events []dsp.Event) (rate, strength float64) {
 		gaps = append(gaps, events[i].At-events[i-1].At)
 	}
 	shortest := max(dsp.Quantile(gaps, 0.15), 1e-6)
-	return dsp.FindBeat(events, 0.55/shortest, 2.3/shortest)
+	return dsp.FindBeat(events, 0.4/max(dsp.Median(gaps), 1e-6), 2.3/shortest)
 }

@@ -137,8 +137,8 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 		if r.End = r.Start + unit.Seconds(len(c.preamble)+count)*period; borrowed || c.Bits == 0 {
 			r.Doubt += 2e-3
 		}
-		if slices.ContainsFunc(s.tones[from:from+count], func(tone int) bool { return tone >= len(c.tones) }) {
-			r.Problem = "it holds a tone of the preamble"
+		if slices.ContainsFunc(slices.Concat(s.tones[max(0, start-1):start], s.tones[from:from+count]), func(tone int) bool { return tone >= len(c.tones) }) {
+			r.Problem = "a tone of the preamble is out of place"
 		}
 		if r.Problem != "" {
 			r.Symbols = s.tones[from : from+count]

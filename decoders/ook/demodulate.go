@@ -230,9 +230,17 @@ func (r *reading) finding(detail bool) decoders.Finding {
 		}
 	}
 	fallback := 0.2
-	if len(f.Packets) > 0 {
+	if len(f.Packets) > 2 && r.clock.Fit > 0.7 && r.clock.Chip > 1.5 || len(f.Packets) > 0 && len(r.strands) == 1 && !r.lamp.FromTrace {
 		fallback = 0.5
 	}
 	verdict.Rate(&f, fmt.Sprintf("chips of %.1f show %d preambles", r.clock.Chip, len(r.sightings)), fallback)
+	// Of two chip lengths that both give packets, the true one fits the edges and leaves least unexplained.
+	if good := verdict.Good(f.Packets); good > 0 {
+		chips := 0
+		for _, s := range r.strands {
+			chips += len(s.Soft)
+		}
+		f.Score = 0.7 + 0.2*r.clock.Fit*min(1, float64(good*r.period())/float64(chips))
+	}
 	return f
 }

@@ -81,7 +81,9 @@ func (c *codec) parseData(r *reading, symbols []symbol) bool {
 		// The sources leave open whether a last, short group has its XOR symbol.
 		for _, closed := range []bool{false, true}[:min(group+1, 2)] {
 			data, dataDoubts, restored, ok := withoutParity(values, doubts, group, closed)
-			if ok && c.parseSymbols(r, data, dataDoubts) {
+			// A group size that the user did not give has to be borne out by groups that needed no mending.
+			borneOut := group == 0 || c.xor > 0 || 2*restored <= len(values)/(group+1)
+			if ok && borneOut && c.parseSymbols(r, data, dataDoubts) {
 				r.group, r.Corrected = group, r.Corrected+restored
 				return true
 			}
@@ -125,6 +127,10 @@ func (c *codec) parseSymbols(r *reading, values []int, doubts []float64) bool {
 	}
 	for _, d := range doubts {
 		doubt += d
+	}
+	// Among many guesses at a frame that was hardly seen, one would pass the check by chance.
+	if doubt > 1.6 {
+		return false
 	}
 	try := func(doubt float64, spent int) bool {
 		frame, padded := bytesOf(values, width)

@@ -2,7 +2,6 @@ package spsk
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 	"sort"
 
@@ -230,7 +229,7 @@ func (b *binary) read(a agreement, g *traces.Grid, eitherSign bool) (best stream
 		rates = []float64{float64(b.clock)}
 	}
 	for _, rate := range rates {
-		beat := cmplx.Abs(dsp.Beat(events[:min(len(events), 100)], rate))
+		beat := dsp.LocalBeat(events, rate)
 		if len(events) < leastEvents || beat < leastBeat || rate*float64(g.Period) > 0.7 {
 			continue
 		}

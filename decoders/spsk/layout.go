@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/traces"
 	"github.com/occkit/occkit/internal/unit"
 )
@@ -158,14 +159,59 @@ func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
 		return math.Abs(a.Dot(b)) > 0.7*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < 8*math.Sqrt(a.Dot(a))
 	}) {
 		alongLongest(a, middle)
+		spare := slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool {
+			return slices.ContainsFunc(rows, func(r row) bool { return slices.Contains(r, s) })
+		})
 		for _, r := range a {
 			if extent(r).Dot(extent(a[0])) < 0 {
 				slices.Reverse(r)
 			}
+		}
+		if reference, first := array(a).partialRow(spare, place); reference != nil && first {
+			a = slices.Insert(a, 0, reference)
+		} else if reference != nil {
+			a = append(a, reference)
 		}
 		if len(a) > 1 {
 			arrays = append(arrays, a)
 		}
 	}
 	return arrays
+}
+
+// partialRow finds a reference in line with the rows, of which some LEDs never change: a carrier that is a simple
+// fraction of the frame rate is only ever caught at a few phases. The missing LEDs are filled in as steady.
+func (a array) partialRow(spare []*traces.Series, place func(*traces.Series) unit.Point) (r row, first bool) {
+	const leds, furthest = 8, 40
+	if len(a[0]) != leds || slices.ContainsFunc(a, func(r row) bool { return traces.Steady(r[0].Level).Fit > steadyFit }) {
+		return nil, false
+	}
+	origin := place(a[0][0])
+	pitch := place(a[0][leds-1]).Minus(origin).Times(1.0 / (leds - 1))
+	along := func(s *traces.Series) float64 { return place(s).Minus(origin).Dot(pitch) / pitch.Dot(pitch) }
+	spare = slices.DeleteFunc(spare, func(s *traces.Series) bool {
+		return math.Abs(place(s).Minus(origin).Cross(pitch))/pitch.Dot(pitch) > 0.8 || math.Abs(along(s)) > furthest+float64(2*leds*len(a))
+	})
+	slices.SortFunc(spare, func(x, y *traces.Series) int { return cmp.Compare(along(x), along(y)) })
+	var members []*traces.Series
+	for _, start := range spare {
+		if fitting := slices.DeleteFunc(slices.Clone(spare), func(s *traces.Series) bool {
+			steps := along(s) - along(start)
+			return steps < 0 || steps > leds-0.5 || math.Abs(dsp.Wrap(steps)) > 0.25
+		}); len(fitting) > len(members) {
+			members = fitting
+		}
+	}
+	if len(members) < 2 {
+		return nil, false
+	}
+	steady := &traces.Series{Level: make([]float32, len(members[0].Level)), Seen: members[0].Seen}
+	if dsp.Mean(a[0][0].Level)+dsp.Mean(a[0][leds/2].Level) > 1 {
+		steady.Low, steady.High = 1, 1
+	}
+	r = slices.Repeat(row{steady}, leds)
+	for _, s := range members {
+		r[dsp.Round(along(s)-along(members[0]))] = s
+	}
+	return r, along(members[0]) < 0
 }

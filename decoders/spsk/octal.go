@@ -46,12 +46,19 @@ func stateOf(levels []float64) (s state) {
 	return s
 }
 
-func (r row) states() []state {
+// states takes an LED that is much dimmer than the usual peak for one that was never caught fully lit.
+func (r row) states(usualPeak float64) []state {
+	gains := make([]float64, len(r))
+	for i, s := range r {
+		if gains[i] = 1; s.Light != nil && s.Light.Peak < 0.7*usualPeak {
+			gains[i] = s.Light.Peak / usualPeak
+		}
+	}
 	states, levels := make([]state, len(r[0].Level)), make([]float64, len(r))
 	for k := range states {
 		seen := true
 		for i, s := range r {
-			levels[i], seen = dsp.Clamp(float64(s.Level[k]), 0, 1), seen && s.Seen[k]
+			levels[i], seen = dsp.Clamp(float64(s.Low+s.Level[k]*(s.High-s.Low))*gains[i], 0, 1), seen && s.Seen[k]
 		}
 		if seen {
 			states[k] = stateOf(levels)
@@ -100,20 +107,21 @@ func changesOf(groups [][]shift, g *traces.Grid) (events []dsp.Event) {
 	return events
 }
 
-// clockOf tries the sources' rates, then searches. Last comes one frame a symbol, which leaves no beat to find.
-func (c *rowCodec) clockOf(events []dsp.Event, frameRate float64) float64 {
+// clocks lists the sources' rates that the changes keep to, then the best of a search. Last comes one frame a
+// symbol, which leaves no beat to find.
+func (c *rowCodec) clocks(events []dsp.Event, frameRate float64) (rates []float64) {
 	if c.clock > 0 {
-		return float64(c.clock)
+		return []float64{float64(c.clock)}
 	}
 	for _, rate := range usualClocks {
-		if rate < 0.7*frameRate && frameRate < 130 && cmplx.Abs(dsp.Beat(events[:min(len(events), 60)], rate)) > 0.6 {
-			return rate
+		if rate < 0.7*frameRate && frameRate < 130 && dsp.LocalBeat(events, rate) > 0.55 {
+			rates = append(rates, rate)
 		}
 	}
 	if rate, strength := dsp.FindBeat(events, frameRate/64, 0.51*frameRate); strength > 0.5 {
-		return rate
+		rates = append(rates, rate)
 	}
-	return frameRate
+	return append(rates, frameRate)
 }
 
 // octal is the symbols of all the data groups.

@@ -65,7 +65,7 @@ type link struct {
 
 // connect compares the lamps as they stand, and if that leaves doubt, with the reference shifted.
 func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) {
-	const leastSteadiness, shifts = 0.25, 12
+	const leastSteadiness, shifts = 0.03, 12
 	a, shift := compare(reference.signal, data.signal), 0.0
 	best := a.steadiness()
 	// At a whole or half multiple of the frame rate, the reference's samples do not give its phase.
@@ -83,9 +83,12 @@ func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) 
 		return link{}, false
 	}
 	apart := data.box.Centre().Minus(reference.box.Centre())
-	tilted := math.Abs(shift) > 0.1 || min(math.Abs(apart.X), math.Abs(apart.Y)) > 2*data.size()
+	// A shift is known only to half a cycle. It is taken as it is where the pair is level enough to rule out more.
+	const fastestCarrier = 600
+	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.05
+	tilted := math.Abs(shift) > most || most > 0.5-math.Abs(shift) && most > 0.6
 	s, ok := b.read(a, g, false)
-	if ok && tilted && (verdict.Good(s.packets) == 0 || math.Abs(shift) > 0.1) {
+	if ok && tilted && (verdict.Good(s.packets) == 0 || math.Abs(shift) > 0.06) {
 		s, ok = b.read(a, g, true)
 	}
 	merit := s.purity + s.beat/4 - math.Abs(math.Log(reference.size()/data.size()))/4 - apart.Distance(unit.Point{})/data.size()/2000

@@ -20,7 +20,7 @@ func (c *rowCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 
 func (c *rowCodec) eachArray(w *decoders.Window, read func(array, *traces.Grid) decoders.Finding) (findings []decoders.Finding) {
 	g := traces.GridOf(w)
-	if g == nil || len(w.Lights) < 2*c.leds {
+	if g == nil || len(w.Lights) <= c.leds {
 		return nil
 	}
 	for _, a := range c.arrays(g.All(w)) {
@@ -48,7 +48,9 @@ func (a array) lamps() (lamps []decoders.Lamp) {
 			role = fmt.Sprint("data ", i)
 		}
 		for _, s := range r {
-			lamps = append(lamps, decoders.Lamp{Light: s.Light.ID, Role: role})
+			if s.Light != nil {
+				lamps = append(lamps, decoders.Lamp{Light: s.Light.ID, Role: role})
+			}
 		}
 	}
 	return lamps
@@ -73,8 +75,14 @@ func (c *rowCodec) readOctal(a array, g *traces.Grid, detail bool) decoders.Find
 		slices.Reverse(a)
 	}
 	states := make([][]state, len(a))
+	var peaks []float64
+	for _, s := range slices.Concat(a...) {
+		if s.Light != nil {
+			peaks = append(peaks, s.Light.Peak)
+		}
+	}
 	for i, r := range a {
-		states[i] = r.states()
+		states[i] = r.states(dsp.Quantile(peaks, 0.7))
 	}
 	mean, deviation := dimming(states[0])
 	leads := []float64{0}
@@ -116,20 +124,28 @@ func (c *rowCodec) readShifts(states [][]state, lead float64, g *traces.Grid, de
 	if scatter > mostScatter || len(events) < len(octalPreamble) {
 		return f
 	}
-	o := sliceOctal(groups, scatter, g, events, c.clockOf(events, float64(g.Period.Rate())))
-	if len(o.ticks) == 0 {
-		return f
+	for _, rate := range c.clocks(events, float64(g.Period.Rate())) {
+		if o := sliceOctal(groups, scatter, g, events, rate); len(o.ticks) > 0 && verdict.Good(f.Packets) == 0 {
+			if trial := c.readSymbols(&o, scatter, len(events), g, detail); trial.Score > f.Score {
+				f = trial
+			}
+		}
 	}
+	return f
+}
+
+func (c *rowCodec) readSymbols(o *octal, scatter float64, changes int, g *traces.Grid, detail bool) decoders.Finding {
+	f, groups := decoders.Finding{Mode: c.name}, len(o.likelihoods[0])
 	f.Estimates = decoders.Estimates{Clock: unit.Hertz(o.rate), SNR: dsp.Decibels(1, dsp.Square(scatter*math.Pi/4))}
-	f.Found = []option.Setting{option.Found("groups", len(groups))}
+	f.Found = []option.Setting{option.Found("groups", groups)}
 	k, starts := o.preambles()
 	fallback := 0.62
 	if len(starts) > 0 {
 		c.Read(o.stream(k, starts, &f, detail), &f, detail)
 	} else {
 		// Rows whose phases step cleanly are this mode, whatever framing they have.
-		ratios, values := o.bits(key{1, make([]int, len(groups))}, &f, detail)
-		if fallback = 0.4; scatter < 0.12 && o.rate*float64(g.Period) < 0.9 && len(events) > 20 {
+		ratios, values := o.bits(key{1, make([]int, groups)}, &f, detail)
+		if fallback = 0.4; scatter < 0.12 && o.rate*float64(g.Period) < 0.9 && changes > 20 {
 			fallback = 0.55
 		}
 		f.Packets = []decoders.Packet{{
@@ -137,7 +153,7 @@ func (c *rowCodec) readShifts(states [][]state, lead float64, g *traces.Grid, de
 			Problem: "there is no preamble, so the symbols' sign is not known",
 		}}
 	}
-	verdict.Rate(&f, fmt.Sprintf("%d rows step by eighths at %.0f Hz, with %d preambles", len(states), o.rate, len(starts)), fallback)
+	verdict.Rate(&f, fmt.Sprintf("%d rows step by eighths at %.0f Hz, with %d preambles", groups+1, o.rate, len(starts)), fallback)
 	return f
 }
 
@@ -181,6 +197,9 @@ func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 func (r row) envelope() *cluster {
 	c, mean := &cluster{}, make([]float32, len(r[0].Level))
 	for _, s := range r {
+		if s.Light == nil {
+			return nil
+		}
 		c.lights, c.box = append(c.lights, s.Light), c.box.Union(s.Light.Box)
 		for k, level := range s.Level {
 			mean[k] += level / float32(len(r))

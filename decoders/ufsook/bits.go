@@ -2,6 +2,7 @@ package ufsook
 
 import (
 	"math"
+	"slices"
 
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/unit"
@@ -18,6 +19,8 @@ type frame struct {
 	// misfit is how far the bits usually are from both a 1 and a 0, beyond what noise explains.
 	misfit    float64
 	ambiguous bool
+	// echoes counts the bits that look like HF.
+	echoes int
 	// rising says which way the SFD's 1 blinks.
 	rising bool
 }
@@ -61,6 +64,15 @@ func (c *channel) readFrame(r *run, start int) frame {
 		return ratios[1:]
 	}
 	f.ratios = append(field(start+sfdFrames, r.idBits()), field(start+r.dd+ddFrames, r.payloadBits())...)
+	for i := start + sfdFrames; i+1 < start+r.period; i += 2 {
+		if level := c.samples[start][0]; i != start+r.dd && math.Abs(c.samples[i][0]-level) < 0.12 && math.Abs(c.samples[i+1][0]-level) < 0.12 {
+			f.echoes++
+		}
+	}
+	// With no blink anywhere else, the one after HF may as well be a dimmed DD's, and the true SFD at a bad phase.
+	if r.dd > 0 && slices.Max(f.ratios) <= 0 && max(c.apart(start+r.dd+2, start+r.dd+4), c.apart(start+r.dd+3, start+r.dd+5)) < leastBlink {
+		f.ratios = nil
+	}
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
 	const crystal = 4e-4
 	closes := c.fastAt(start+r.period) > 0 && c.has(start+r.period+2, 2) && c.apart(start+r.period+2, start+r.period+3) > leastBlink

@@ -70,7 +70,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		if f.ratios == nil {
 			continue
 		}
-		if before != nil && slices.EqualFunc(before.ratios, f.ratios, func(a, b float32) bool { return a*b > -4 }) {
+		if before != nil && before.like(f) {
 			alike++
 		}
 		misfits, before = append(misfits, f.misfit), f
@@ -85,9 +85,26 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case first.period < short:
 		return repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
-		return covered > 0.3*l.seenFor && misfit < 2
+		return covered > 0.3*l.seenFor && misfit < 2 && before.echoes == 0 && verdict.Doubt(before.ratios...) < 1e-3
+	case alternates(chain):
+		return false
 	}
 	return alike > 0 && (repeats > 2 || covered > 0.35*l.seenFor) || misfit < 1.5 && covered > 0.5*l.seenFor
+}
+
+func (f *frame) like(o *frame) bool {
+	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
+}
+
+// alternates spots an ID and a payload of one length, where a dimmed DD passes for an SFD.
+func alternates(chain []frame) bool {
+	count := 0
+	for i := 2; i < len(chain); i++ {
+		if chain[i].ratios != nil && chain[i].like(&chain[i-2]) && !chain[i].like(&chain[i-1]) && chain[i-1].ratios != nil {
+			count++
+		}
+	}
+	return 2*count > len(chain)-2 && count > 0
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

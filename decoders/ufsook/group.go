@@ -36,7 +36,13 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 		}
 	}
 	for _, l := range refused {
-		if !join(l) {
+		if join(l) {
+			continue
+		}
+		if i := slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
+			l.frames = nil
+			groups[i] = append(groups[i], l)
+		} else {
 			findings = append(findings, decoders.Finding{
 				Mode: name, Lamps: []decoders.Lamp{{Light: l.light.ID}}, Score: min(0.1*float64(len(l.frames)), 0.4), Why: l.refusal,
 			})
@@ -61,6 +67,36 @@ func (l *lamp) inStepWith(o *lamp) bool {
 		}
 	}
 	return same > 0 && 4*same >= 3*overlapping
+}
+
+// followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.
+func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
+	const reach, leastStep = 14, 0.15
+	near := func(o *lamp) bool {
+		return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
+	}
+	frames, level := group[0].frames, l.series.Level
+	if !slices.ContainsFunc(group, near) || len(frames) < 2 {
+		return false
+	}
+	step := max(1, dsp.Round(g.Period.Rate()/group[0].nominal))
+	for offset := -step; offset <= step; offset++ {
+		shown := 0
+		for _, f := range frames {
+			at, _ := slices.BinarySearch(g.Times, f.start)
+			if at += offset; at >= step && at+2*step < len(level) {
+				before, a, b, after := level[at-step], level[at], level[at+step], level[at+2*step]
+				if dsp.Abs(a-b) < 0.3 && min(dsp.Abs(a-before), dsp.Abs(b-after)) > max(leastStep, dsp.Abs(a-b)) {
+					shown++
+				}
+			}
+		}
+		if 4*shown >= 3*len(frames) {
+			wave := traces.Steady(level)
+			return wave.Fit < 0.75 || wave.Frequency < 0.2
+		}
+	}
+	return false
 }
 
 // lane is the lamps of a group that send the same frame.
@@ -136,7 +172,7 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 		if f.Packets = n.packets; len(lanes) > 1 {
 			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
 		}
-		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), 0.55)
+		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), min(0.25+0.1*float64(len(n.repeats)), 0.6))
 		findings, silent = append(findings, f), nil
 	}
 	return findings

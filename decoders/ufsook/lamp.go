@@ -15,6 +15,7 @@ import (
 // lamp is the frames that one light sent.
 type lamp struct {
 	light   *decoders.Light
+	series  *traces.Series
 	frames  []frame
 	nominal unit.Hertz
 	score   float64
@@ -48,7 +49,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 			best.seenFor += g.Period
 		}
 	}
-	best.refusal = best.doubts(s, c.knownShape().period > 0)
+	best.series, best.refusal = s, best.doubts(s, c.knownShape().period > 0)
 	return best
 }
 

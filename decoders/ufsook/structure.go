@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/occkit/occkit/internal/dsp"
 )
 
 // shape is the length of a frame and the place of its DD, or 0, both in the camera's frames.
@@ -49,17 +51,22 @@ func (c *channel) fastAt(i int) float64 {
 	return c.fast[i]
 }
 
-// role is above 0 where what follows HF looks like an SFD's 1 and a bit, and below 0 where it looks like a DD.
-func (c *channel) role(at int) float64 {
+// roles says how much what follows HF looks like an SFD's 1 and a bit, and how much like a DD.
+func (c *channel) roles(at int) (asSFD, asDD float64) {
 	if !c.has(at+2, 4) {
-		return 0
+		return 0, 0
 	}
 	i := at + 2
 	// A 1 is followed by the same again or by a 0. A DD takes four frames to come round.
 	blink, again, steady := c.apart(i, i+1), (c.apart(i, i+2)+c.apart(i+1, i+3))/2, c.apart(i+2, i+3)
-	asSFD := min(blink, 1) - min(again, steady, 1)
-	asDD := min(c.apart(i, i+2), 1) + min(c.apart(i+1, i+3), 1) - 1
-	return asSFD - max(asDD, 0) - 0.5
+	quarter := max(0, min(c.apart(i, i+2), 1)+min(c.apart(i+1, i+3), 1)-1)
+	lit := c.samples[i][0] + c.samples[i+1][0] + c.samples[i+2][0] + c.samples[i+3][0]
+	// A DD samples four even phases of its wave, so it is lit about as much as HF is.
+	uneven := dsp.Clamp(3*(math.Abs(lit-4*c.partLit)-0.7-2*c.noise), 0, 1.5)
+	if c.series.Light.Clipped {
+		uneven = 0
+	}
+	return min(blink, 1) - min(again, steady, 1) - quarter - 0.5, 0.3 + 1.2*quarter - min(blink, steady, 1-min(again, 1)) - uneven
 }
 
 // findRun takes the frames of a shape that the evidence favours, none overlapping.
@@ -74,10 +81,12 @@ func (c *channel) findRun(s shape, candidates []int, stray []float64, taken []bo
 			}
 			// The clocks are free, so a frame now and then gains or loses one sample.
 			closing := max(c.fastAt(end), c.fastAt(end-1)-2, c.fastAt(end+1)-2)
-			score, strays := c.fast[start]+closing+2*c.role(start), stray[end-1]-stray[start+2]
+			asSFD, _ := c.roles(start)
+			score, strays := c.fast[start]+closing+2*asSFD, stray[end-1]-stray[start+2]
 			if s.dd > 0 {
 				dd := start + s.dd
-				score, strays = score+c.fast[dd]-2*c.role(dd), strays-(stray[dd+2]-stray[dd-1])
+				_, asDD := c.roles(dd)
+				score, strays = score+c.fast[dd]+2*asDD, strays-(stray[dd+2]-stray[dd-1])
 			}
 			scores[start] = score - 2.5*strays - 3
 		}

@@ -2,6 +2,7 @@ package vppm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/traces"
@@ -92,46 +93,40 @@ func findClock(s *traces.Series) (best clocked) {
 // leastContrast lies between that of VPPM and that of a trace cut at random.
 const leastContrast = 0.62
 
-// cut follows the bit clock with the phase of the contrast nearby, then picks the best sampling phase around that.
+// cut finds the bits' starts that give the most contrast in all. A bit may be a twelfth longer or shorter, at a
+// cost, which follows a free clock and chooses the sampling phase in one go.
 func cut(s *traces.Series, length float64) clocked {
-	const nearbyBits = 20
-	sums, turn := make([]complex128, len(s.Level)+1), dsp.Turn(1/length)
-	phase := complex(1, 0)
-	for i, v := range contrasts(s.Level, length) {
-		sums[i+1], phase = sums[i]+complex(float64(v), 0)*phase, phase*turn
-	}
-	reach := int(nearbyBits * length)
+	const phases, cost = 12, 0.45
+	step := length / phases
+	count := int((float64(len(s.Level)) - length) / step)
 	c := clocked{length: length}
-	for at := 0.0; at+length < float64(len(s.Level)); at += length {
-		near := sums[min(int(at)+reach, len(s.Level))] - sums[max(int(at)-reach, 0)]
-		at += length * dsp.Wrap(dsp.Cycles(near)-at/length)
-		c.bits = append(c.bits, bit{start: at, seen: s.Seen == nil || s.Seen[dsp.Clamp(int(at+length/2), 0, len(s.Seen)-1)]})
+	if count <= 2*phases {
+		return c
 	}
-	shifts := []float64{0, -0.06, 0.06, -0.12, 0.12}
-	quality := make([][]float32, len(shifts))
-	for k, shift := range shifts {
-		for _, b := range c.bits {
-			b.measure(s.Level, shift*length, length)
-			quality[k] = append(quality[k], float32(math.Sqrt(float64(dsp.Abs(b.first-b.last)))))
-		}
-		quality[k] = dsp.RunningMean(quality[k], nearbyBits)
+	levels := make([]float32, count+phases)
+	for i := range levels {
+		levels[i] = third(s.Level, float64(i)*step, length)
 	}
-	var differences []float32
-	for i := range c.bits {
-		best := 0
-		for k := range shifts {
-			if quality[k][i] > quality[best][i] {
-				best = k
+	totals, lengths := make([]float32, count), make([]uint8, count)
+	for i := range totals {
+		if lengths[i] = phases; i > phases {
+			totals[i] = totals[i-phases]
+			for _, other := range [2]int{phases - 1, phases + 1} {
+				if total := totals[i-other] - cost; total > totals[i] {
+					totals[i], lengths[i] = total, uint8(other)
+				}
 			}
 		}
-		if c.bits[i].measure(s.Level, shifts[best]*length, length); c.bits[i].seen {
-			differences = append(differences, dsp.Abs(c.bits[i].first-c.bits[i].last))
+		totals[i] += dsp.Abs(levels[i+phases/6]-levels[i+5*phases/6]) - 0.5
+	}
+	var differences []float32
+	for i := count - phases + dsp.ArgMax(totals[count-phases:]); i >= 0; i -= int(lengths[i]) {
+		b := bit{float64(i) * step, levels[i+phases/6], levels[i+5*phases/6], s.Seen == nil || s.Seen[int(float64(i)*step+length/2)]}
+		if c.bits = append(c.bits, b); b.seen {
+			differences = append(differences, dsp.Abs(b.first-b.last))
 		}
 	}
+	slices.Reverse(c.bits)
 	c.contrast = float64(dsp.Mean(differences))
 	return c
-}
-
-func (b *bit) measure(level []float32, shift, length float64) {
-	b.first, b.last = third(level, b.start+shift+length/6, length), third(level, b.start+shift+5*length/6, length)
 }

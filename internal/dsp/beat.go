@@ -3,6 +3,7 @@ package dsp
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // Event is a change of symbol that happened within half of Width either side of At.
@@ -57,7 +58,7 @@ func RefineBeat(events []Event, rate float64, few int) (_, strength float64) {
 
 // Ticks lists the starts of the clock's periods that cover from…to, each with the phase of the events near it.
 func Ticks(events []Event, rate, from, to float64) (ticks []float64) {
-	const nearby = 16
+	const nearby = 8
 	next, beat, known := 0, complex128(0), -1
 	for t := from - 0.5/rate; t < to-0.25/rate; t += 1 / rate {
 		for next < len(events) && events[next].At < t {
@@ -72,4 +73,14 @@ func Ticks(events []Event, rate, from, to float64) (ticks []float64) {
 		ticks = append(ticks, t)
 	}
 	return ticks
+}
+
+// LocalBeat is the size of Beat over a few events at a time, which a slipping phase does not spoil.
+func LocalBeat(events []Event, rate float64) float64 {
+	const few = 16
+	sum := 0.0
+	for part := range slices.Chunk(events, few) {
+		sum += cmplx.Abs(Beat(part, rate)) * float64(len(part))
+	}
+	return sum / float64(max(len(events), 1))
 }

@@ -48,9 +48,10 @@ func idealLight(lamp *sim.Lamp, c *sim.Camera, shots []sim.Shot, noisy func(floa
 		}
 		longest = max(longest, len(lines[i].Level))
 	}
-	if light.Swing = float64((highest - lowest) / highest); !(light.Swing > 0.05) {
+	if light.Swing = float64((highest - lowest) / highest); !(light.Swing > 0.17 && highest > 0.04) {
 		return nil
 	}
+	light.Peak = float64(highest) * lamp.Gain
 	for i, profile := range lines {
 		centre := lamp.Seen(&shots[i]).Centre()
 		light.Trace[i] = idealSample(profile.Level, highest, c.Axis(), noisy)

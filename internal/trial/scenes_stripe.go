@@ -86,6 +86,8 @@ func cookScene(random *rand.Rand) (*synth.Scenario, error) {
 	}
 	// The lamp has to show the 17 ms of a sub-packet, or nearly.
 	c := &s.Camera
-	c.RowTime, c.Length = max(c.RowTime, 0.68*c.FPS.Period()/unit.Seconds(c.Lines())), min(c.Length, 3)
+	if c.RowTime = max(c.RowTime, 0.68*c.FPS.Period()/unit.Seconds(c.Lines())); t.Payload.Len > 100 {
+		c.Length = 3
+	}
 	return s, nil
 }

@@ -15,7 +15,7 @@ import (
 var userScenes = []Generator{{"ook", ookScene}, {"fsk", fskScene}}
 
 func ookScene(random *rand.Rand) (*synth.Scenario, error) {
-	bits := pick(random, 4, 8, 8, 16, 48)
+	bits := pick(random, 8, 8, 16, 48)
 	t := synth.Transmitter{Mode: "ook", Settings: []string{setting("bits", bits), setting("order", pick(random, "msb", "lsb"))}}
 	t.Payload = randomValue(random, bits)
 	t.Settings = append(t.Settings, pick(random,

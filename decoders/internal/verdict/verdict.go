@@ -123,7 +123,11 @@ func backing(r *Reception, near []Reception) (count int, risk float64) {
 	risk = 1
 	for j := range near {
 		if r.Same(&near[j]) {
-			count, risk = count+1, risk*near[j].risk()
+			count++
+			// A repeating signal misread wholesale is misread alike each time, so guesswork backs nothing.
+			if near[j].Doubt < 1.5 {
+				risk *= near[j].risk()
+			}
 		}
 	}
 	return count, risk
