@@ -96,7 +96,7 @@ func (c *codec) read(l *stripes.Lamp, table []unit.Hertz, detail bool) decoders.
 		}
 	}
 	receptions := c.receive(&s, table, period)
-	f.Packets, f.Estimates.Clock = verdict.Settle(userframe.Unambiguous(receptions)), unit.Hertz(rate)
+	f.Packets, f.Estimates.Clock = userframe.Settle(userframe.Unambiguous(receptions)), unit.Hertz(rate)
 	for i := 0; detail && i < len(f.Packets); i++ {
 		p := &f.Packets[i]
 		body := p.Start + unit.Seconds(len(c.preamble))*period

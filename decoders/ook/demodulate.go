@@ -11,6 +11,7 @@ import (
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/option"
 	"github.com/occkit/occkit/internal/stripes"
+	"github.com/occkit/occkit/internal/traces"
 	"github.com/occkit/occkit/internal/unit"
 )
 
@@ -19,6 +20,10 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 		best := decoders.Finding{Mode: name, Lamps: []decoders.Lamp{{Light: light.ID}}, Why: "its edges keep to no one chip length"}
 		for _, lamp := range []*stripes.Lamp{stripes.Of(w, light), stripes.OfTrace(w, light)} {
 			if lamp == nil || verdict.Good(best.Packets) > 0 {
+				continue
+			}
+			if lamp.FromTrace && traces.Steady(lamp.Frames[0].Level).Fit > 0.85 && c.rate == 0 {
+				best.Why = "one steady wave explains the trace"
 				continue
 			}
 			hint := 0.0
@@ -206,7 +211,7 @@ func (r *reading) acrossFrames() {
 func (r *reading) finding(detail bool) decoders.Finding {
 	f := r.lamp.Finding(name)
 	noise, _ := stripes.ChipNoise(r.strands)
-	f.Packets, f.Estimates = verdict.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
+	f.Packets, f.Estimates = userframe.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
 	if r.lamp.RowTime > 0 {
 		f.Estimates.Clock = r.lamp.Tone(r.clock.Chip)
 	}
@@ -215,12 +220,6 @@ func (r *reading) finding(detail bool) decoders.Finding {
 	}
 	if bits, chips := r.line.Word(); r.Bits == 0 && r.body > 0 {
 		f.Found = []option.Setting{option.Found("bits", r.body/chips*bits-r.CheckBits())}
-	}
-	// Where most are faulty, the few that parse are more likely chance than signal.
-	for i := 0; r.worth <= 0 && i < len(f.Packets); i++ {
-		if r.receptions[i].GuardBits < 8 && f.Packets[i].OK() {
-			f.Packets[i].Check, f.Packets[i].Problem = decoders.Unchecked, "most packets around it do not fit the protocol"
-		}
 	}
 	if detail && r.lamp.RowTime > 0 {
 		f.Spans = verdict.StrandSpans(r.lamp, r.strands)

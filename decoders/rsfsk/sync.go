@@ -61,8 +61,15 @@ func refineRowTime(pieces []stripes.Piece, rough unit.Seconds) unit.Seconds {
 }
 
 func notesOf(l *stripes.Lamp, pieces []stripes.Piece) []note {
-	notes := make([]note, len(pieces))
-	for i, p := range pieces {
+	const leastVariance = 0.002
+	var notes []note
+	var s stripes.Stretch
+	for _, p := range pieces {
+		// Noise in the gap and the seams between tones also make a few even edges.
+		s.Load(l.Frames[p.Frame].Level[int(p.From):int(p.To)])
+		if s.Energy < leastVariance*p.Length() || s.Square(1/p.Period, l.Duty) < 0.4*s.Energy || p.Length() < 2.2*p.Period && p.Period < 12 {
+			continue
+		}
 		n := note{Interval: l.When(p), tone: l.Tone(p.Period)}
 		slack := 1.6 * n.tone.Period()
 		n.earliest, n.latest = n.Start-slack, n.End+slack
@@ -77,7 +84,7 @@ func notesOf(l *stripes.Lamp, pieces []stripes.Piece) []note {
 				n.latest = l.Seen(&l.Frames[p.Frame+1]).Start + slack
 			}
 		}
-		notes[i] = n
+		notes = append(notes, n)
 	}
 	return notes
 }
@@ -121,12 +128,13 @@ func packetsOf(notes []note, end unit.Seconds) (packets []packet) {
 // findEnd takes the last run of the end tone, since a labelling packet may hold that tone too. Where a preamble
 // was lost and two packets run together, it takes the first.
 func (p *packet) findEnd() {
+	sets, optional := p.hasGap()
 	for i := range p.notes {
 		n := &p.notes[i]
-		if !n.is(endTone) || n.End-n.Start < 2*endTone.Period() || i > 0 && p.notes[i-1].is(endTone) {
+		if !n.is(endTone) || n.End-n.Start < 2.5*endTone.Period() || i > 0 && p.notes[i-1].is(endTone) {
 			continue
 		}
-		if p.end == nil || slices.ContainsFunc(p.notes[:min(3, len(p.notes))], func(n note) bool { return n.is(attributeTones[labelling]) }) {
+		if p.end == nil || optional && sets == labelling {
 			p.end = n
 		}
 	}
@@ -220,8 +228,8 @@ func (p *packet) agreement(t *timing, s *settings) (agreed unit.Seconds) {
 
 // hasGap reports whether the preamble is followed by a stretch with no stripes, and then by an attribute tone.
 func (p *packet) hasGap() (attribute, bool) {
-	for _, n := range p.notes[:min(3, len(p.notes))] {
-		if n.End-n.Start < 2.5*n.tone.Period() {
+	for _, n := range p.notes {
+		if n.End-n.Start < 3*n.tone.Period() {
 			continue
 		}
 		wait := n.Start - p.preamble.End

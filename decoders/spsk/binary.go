@@ -223,7 +223,7 @@ func coverage(packets []decoders.Packet) (length unit.Seconds) {
 // read tries each clock that the changes keep to. With eitherSign, in phase cannot be told from opposite but
 // by the line code.
 func (b *binary) read(a agreement, g *traces.Grid, eitherSign bool) (best stream, ok bool) {
-	const leastEvents, leastBeat, leastPurity = 4, 0.6, 0.82
+	const leastEvents, leastBeat, leastPurity = 4, 0.5, 0.75
 	events, rates := a.events(g), usualClocks
 	if b.clock > 0 {
 		rates = []float64{float64(b.clock)}

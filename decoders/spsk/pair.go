@@ -85,8 +85,8 @@ func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) 
 	apart := data.box.Centre().Minus(reference.box.Centre())
 	// A shift is known only to half a cycle. It is taken as it is where the pair is level enough to rule out more.
 	const fastestCarrier = 600
-	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.05
-	tilted := math.Abs(shift) > most || most > 0.5-math.Abs(shift) && most > 0.6
+	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.15
+	tilted := math.Abs(shift) > most || most > 0.5-math.Abs(shift) && most > 0.7
 	s, ok := b.read(a, g, false)
 	if ok && tilted && (verdict.Good(s.packets) == 0 || math.Abs(shift) > 0.06) {
 		s, ok = b.read(a, g, true)

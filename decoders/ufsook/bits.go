@@ -61,11 +61,12 @@ func (c *channel) readFrame(r *run, start int) frame {
 		}
 		ratios, misfit := c.ratios(pairs)
 		f.misfit += misfit / float64(r.idBits()+r.payloadBits())
+		c.doubtLastZeros(pairs, ratios, from-start-sfdFrames)
 		return ratios[1:]
 	}
 	f.ratios = append(field(start+sfdFrames, r.idBits()), field(start+r.dd+ddFrames, r.payloadBits())...)
 	for i := start + sfdFrames; i+1 < start+r.period; i += 2 {
-		if level := c.samples[start][0]; i != start+r.dd && math.Abs(c.samples[i][0]-level) < 0.12 && math.Abs(c.samples[i+1][0]-level) < 0.12 {
+		if level := c.samples[start][0]; i != start+r.dd && math.Abs(c.samples[i][0]-level) < 0.15 && math.Abs(c.samples[i+1][0]-level) < 0.15 {
 			f.echoes++
 		}
 	}
@@ -80,6 +81,24 @@ func (c *channel) readFrame(r *run, start int) frame {
 		f.risk = 1e-3
 	}
 	return f
+}
+
+// doubtLastZeros weakens the 0s after a field's last 1, where the phase may since have drifted to one at which a
+// dimmed 1 looks just so. A 0 at the other level, dark for a lamp that is mostly lit, cannot be such a 1.
+func (c *channel) doubtLastZeros(pairs []pair, ratios []float32, sinceSFD int) {
+	const most, leastDrift = 3.5, 0.012
+	last := len(ratios) - 1
+	for last > 0 && ratios[last] <= 0 {
+		last--
+	}
+	if last > 0 {
+		sinceSFD = 0
+	}
+	for i := last + 1; i < len(ratios) && math.Abs(c.partLit-0.5) > 0.07; i++ {
+		if (pairs[i].mean[0] > 0.5) == (c.partLit > 0.5) && c.drift*float64(sinceSFD+2*(i-last)) > leastDrift {
+			ratios[i] = max(ratios[i], -most)
+		}
+	}
 }
 
 // ratios reads the bits that follow a known 1. A first guess goes by the blink alone. Each bit is then held to

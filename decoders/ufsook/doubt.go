@@ -85,7 +85,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case first.period < short:
 		return repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
-		return covered > 0.3*l.seenFor && misfit < 2 && before.echoes == 0 && verdict.Doubt(before.ratios...) < 1e-3
+		return covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
 	case alternates(chain):
 		return false
 	}
@@ -98,13 +98,16 @@ func (f *frame) like(o *frame) bool {
 
 // alternates spots an ID and a payload of one length, where a dimmed DD passes for an SFD.
 func alternates(chain []frame) bool {
-	count := 0
-	for i := 2; i < len(chain); i++ {
-		if chain[i].ratios != nil && chain[i].like(&chain[i-2]) && !chain[i].like(&chain[i-1]) && chain[i-1].ratios != nil {
-			count++
+	var likeness [2][]float64
+	for i := range chain {
+		for j := max(0, i-4); j < i; j++ {
+			if a, b := &chain[j], &chain[i]; a.ratios != nil && b.ratios != nil {
+				parity := dsp.Round((b.start-a.start)/(a.end-a.start)) % 2
+				likeness[parity] = append(likeness[parity], dsp.Correlation(a.ratios, b.ratios))
+			}
 		}
 	}
-	return 2*count > len(chain)-2 && count > 0
+	return len(likeness[1]) > 1 && len(likeness[0]) > 0 && dsp.Median(likeness[0]) > max(0.75, dsp.Median(likeness[1])+0.3)
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

@@ -86,7 +86,7 @@ func (c *channel) findRun(s shape, candidates []int, stray []float64, taken []bo
 			if s.dd > 0 {
 				dd := start + s.dd
 				_, asDD := c.roles(dd)
-				score, strays = score+c.fast[dd]+2*asDD, strays-(stray[dd+2]-stray[dd-1])
+				score, strays = score+2*c.fast[dd]+2*asDD-3, strays-(stray[dd+2]-stray[dd-1])
 			}
 			scores[start] = score - 2.5*strays - 3
 		}

@@ -93,6 +93,14 @@ func findClock(s *traces.Series) (best clocked) {
 // leastContrast lies between that of VPPM and that of a trace cut at random.
 const leastContrast = 0.62
 
+// sfdLikeness correlates four bits with both forms of the SFD. An SFD reaches 8, one that is a bit out 4, and data 2.
+func sfdLikeness(bits []bit) (sum float32) {
+	for k, pattern := range [sfdBits][2]float32{{1, 1}, {1, 1}, {-1, -1}, {1, -1}} {
+		sum += pattern[0]*(2*bits[k].first-1) + pattern[1]*(2*bits[k].last-1)
+	}
+	return dsp.Abs(sum)
+}
+
 // cut finds the bits' starts that give the most contrast in all. A bit may be a twelfth longer or shorter, at a
 // cost, which follows a free clock and chooses the sampling phase in one go.
 func cut(s *traces.Series, length float64) clocked {
@@ -107,6 +115,10 @@ func cut(s *traces.Series, length float64) clocked {
 	for i := range levels {
 		levels[i] = third(s.Level, float64(i)*step, length)
 	}
+	bitAt := func(i int) bit {
+		return bit{float64(i) * step, levels[i+phases/6], levels[i+5*phases/6], s.Seen == nil || s.Seen[int(float64(i)*step+length/2)]}
+	}
+	var sfd [sfdBits]bit
 	totals, lengths := make([]float32, count), make([]uint8, count)
 	for i := range totals {
 		if lengths[i] = phases; i > phases {
@@ -118,12 +130,23 @@ func cut(s *traces.Series, length float64) clocked {
 			}
 		}
 		totals[i] += dsp.Abs(levels[i+phases/6]-levels[i+5*phases/6]) - 0.5
+		// An SFD has no contrast, and would otherwise draw the clock off its phase.
+		if i >= sfdBits*phases {
+			for k := range sfd {
+				sfd[k] = bitAt(i - (sfdBits-1-k)*phases)
+			}
+			if total := totals[i-sfdBits*phases] + sfdLikeness(sfd[:])*0.75 - 3.5; total > totals[i] {
+				totals[i], lengths[i] = total, sfdBits*phases
+			}
+		}
 	}
 	var differences []float32
 	for i := count - phases + dsp.ArgMax(totals[count-phases:]); i >= 0; i -= int(lengths[i]) {
-		b := bit{float64(i) * step, levels[i+phases/6], levels[i+5*phases/6], s.Seen == nil || s.Seen[int(float64(i)*step+length/2)]}
-		if c.bits = append(c.bits, b); b.seen {
-			differences = append(differences, dsp.Abs(b.first-b.last))
+		for k := range dsp.Round(float64(lengths[i]) / phases) {
+			b := bitAt(i - k*phases)
+			if c.bits = append(c.bits, b); b.seen {
+				differences = append(differences, dsp.Abs(b.first-b.last))
+			}
 		}
 	}
 	slices.Reverse(c.bits)

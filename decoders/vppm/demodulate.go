@@ -25,16 +25,9 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	return findings
 }
 
-// sfds correlates with both forms of the SFD. Its first three bits are no pulses, so data cannot imitate them.
 func (c *clocked) sfds() (starts []int) {
-	pattern := [2 * sfdBits]float32{1, 1, 1, 1, -1, -1, 1, -1}
 	for i := 0; i+sfdBits <= len(c.bits); i++ {
-		var sum float32
-		for k, b := range c.bits[i : i+sfdBits] {
-			sum += pattern[2*k]*(2*b.first-1) + pattern[2*k+1]*(2*b.last-1)
-		}
-		// Data reaches 2 of the 8, and an SFD one bit out 4.
-		if float64(dsp.Abs(sum)) > 5.2*c.contrast {
+		if float64(sfdLikeness(c.bits[i:])) > 5.4*c.contrast {
 			starts, i = append(starts, i), i+sfdBits-1
 		}
 	}
@@ -107,7 +100,7 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 		f.Notes = []string{"the file plays slower than it was filmed: --capture-fps gives true times and rates"}
 	}
 	fallback := 0.3
-	if len(receptions) > 1 && trace.contrast > 0.75 && 2*len(receptions) > len(starts) {
+	if len(receptions) > 1 && trace.contrast > 0.75 && 2*len(receptions) > len(starts) && receptions[0].Payload.Len == receptions[1].Payload.Len && receptions[0].Payload.Len >= 24 {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("%d SFDs at %.2f frames a bit", len(starts), trace.length), fallback)

@@ -160,3 +160,21 @@ func Unambiguous(all []verdict.Reception) (kept []verdict.Reception) {
 	}
 	return kept
 }
+
+// Settle judges the receptions. Where most are faulty, the few that parse are more likely chance than signal,
+// unless a checksum says otherwise.
+func Settle(receptions []verdict.Reception) []decoders.Packet {
+	sound := 0
+	for i := range receptions {
+		if receptions[i].Problem == "" {
+			sound++
+		}
+	}
+	packets := verdict.Settle(receptions)
+	for i := range packets {
+		if 2*sound <= len(packets) && receptions[i].GuardBits < 8 && packets[i].OK() {
+			packets[i].Check, packets[i].Problem = decoders.Unchecked, "most packets around it do not fit the protocol"
+		}
+	}
+	return packets
+}
