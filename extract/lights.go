@@ -76,6 +76,9 @@ func (l *Lights) Add(frames []*video.Frame) error {
 	for _, r := range l.regions {
 		l.camera.busy = append(l.camera.busy, r.box())
 	}
+	for _, p := range l.points[:min(len(l.points), mostPoints/8)] {
+		l.camera.busy = append(l.camera.busy, p.box())
+	}
 	b.load(frames, &l.camera)
 	for _, v := range b.views {
 		l.steps = append(l.steps, v.step)
@@ -164,8 +167,7 @@ func (l *Lights) followRegions() {
 	for _, s := range sightings {
 		box := s.box()
 		i := slices.IndexFunc(l.regions, func(r *region) bool {
-			own := r.box()
-			return own.Intersect(box).Area() > 0.5*min(own.Area(), box.Area()) && 3*min(s.change, r.change) > max(s.change, r.change)
+			return r.overlaps(box, s.change)
 		})
 		switch {
 		case i >= 0:
@@ -174,6 +176,12 @@ func (l *Lights) followRegions() {
 			l.regions = append(l.regions, newRegion(s, b))
 		default:
 			l.crowded = true
+		}
+	}
+	// Parts of one light that were found apart meet as they grow.
+	for i := len(l.regions) - 1; i > 0; i-- {
+		if r := l.regions[i]; slices.ContainsFunc(l.regions[:i], func(o *region) bool { return o.overlaps(r.box(), r.change) }) {
+			l.regions = slices.Delete(l.regions, i, i+1)
 		}
 	}
 	for _, r := range l.regions {

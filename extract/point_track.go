@@ -122,6 +122,10 @@ func (p *point) measure(v *view, roi unit.Box) {
 		return
 	}
 	p.note(v.Index, v.read(p.spot, v.ground(p.spot), p.clips), p.box())
+	// The first frames may show a lamp that the shutter cut.
+	if v.Index < p.first+2*blockFrames {
+		p.firstBox = unit.Around(p.firstBox.Centre(), p.w, p.h)
+	}
 }
 
 // trackPoints follows the lamps through one frame. In the first frame of a new lamp there is nothing to predict.

@@ -140,8 +140,13 @@ func (p *profiler) complete(e *envelope) (from, to int) {
 	radius := max(12, n/6)
 	high, low := dsp.RunningMin(dsp.RunningMax(e.high, radius), radius), dsp.RunningMax(dsp.RunningMin(e.low, radius), radius)
 	swings := make([]float32, n)
+	// A wall's texture scales both ends of the range alike, so it leaves the depth as it is.
 	for i := range swings {
-		if e.high[i]-e.low[i] < 0.5*(high[i]-low[i]) {
+		swings[i] = (e.high[i] - e.low[i]) / (e.high[i] + 1e-6)
+	}
+	deepest := dsp.RunningMax(swings, radius)
+	for i, depth := range swings {
+		if depth < 0.75*deepest[i] || e.high[i]-e.low[i] < 0.35*(high[i]-low[i]) {
 			e.high[i], e.low[i] = high[i], low[i]
 		}
 		if old := e.first + i - p.lasting.first; old >= 0 && old < len(p.lasting.low) &&

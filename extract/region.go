@@ -18,8 +18,8 @@ type region struct {
 	lean float64
 	// onRim reads a saturated lamp from the glare beside it.
 	onRim bool
-	// travel is how far the light has moved across the lines since it was found.
-	travel float64
+	// moved is how far the light has moved since it was found.
+	moved unit.Point
 	// seen is the last frame of the last block that showed the light; smaller counts the latest that showed less of it.
 	seen, smaller int
 	lines         profiler
@@ -91,8 +91,12 @@ func (r *region) update(s sighting, b *block) {
 			r.shift(alongLines(r.axis, by.Times(0.7)))
 		}
 		r.smaller = 0
-	case have.Intersect(got).Area() < 0.9*got.Area() && got.Area() > 0.6*have.Area():
+	case have.Intersect(got).Area() < 0.9*got.Area() && got.Area() > 0.85*have.Area():
 		r.shape, r.smaller = s.shape, 0
+		// A light that was first seen in part gets its whole box.
+		if r.seen < r.first+8*blockFrames && len(r.readings) > 0 {
+			r.firstBox = unit.Around(s.box().Centre().Minus(r.moved), s.box().W, s.box().H)
+		}
 	case got.W < 0.9*have.W && got.H > 0.6*have.H:
 		// Lines can miss a block's change by chance, so only a narrower light has really shrunk.
 		if r.smaller++; r.smaller > 2 {
@@ -109,12 +113,18 @@ func (r *region) explains(p *point) bool {
 	return inside && p.switches < 2*blockFrames && p.contrast < 2*float64(r.change)
 }
 
+// overlaps reports whether a box with that much change is mostly this light, or holds most of it.
+func (r *region) overlaps(box unit.Box, change int) bool {
+	own := r.box()
+	return own.Intersect(box).Area() > 0.4*min(own.Area(), box.Area()) && 4*min(change, r.change) > max(change, r.change)
+}
+
 // fills is true of a wall, which stays where it is in the picture.
 func (r *region) fills(v *view) bool { return r.box().Area() > 0.7*float64(v.Width*v.Height) }
 
 func (r *region) shift(by unit.Point) {
 	r.move(by)
-	r.travel += alongLines(r.axis, by).Y
+	r.moved = r.moved.Plus(by)
 }
 
 // follow moves the light with the camera.
@@ -128,7 +138,7 @@ func (r *region) follow(v *view) {
 func (r *region) measure(v *view, roi unit.Box) {
 	plane, limits := linesOf(v.luma, r.axis), boxAlongLines(r.axis, roi)
 	first, end := dsp.Round(max(r.top, limits.Y)), dsp.Round(min(r.bottom(), limits.Y+limits.H))
-	raw := rawProfile{first: first, travel: dsp.Round(r.travel), level: make([]float32, 0, max(0, end-first))}
+	raw := rawProfile{first: first, travel: dsp.Round(alongLines(r.axis, r.moved).Y), level: make([]float32, 0, max(0, end-first))}
 	for line := first; line < end; line++ {
 		level, inside := r.lineLevel(plane, line, limits, &v.Colour.Linear)
 		if inside {

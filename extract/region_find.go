@@ -28,7 +28,7 @@ type sighting struct {
 }
 
 // regionFinder looks for large lights: areas in which whole lines change together.
-type regionFinder struct{ change, copy pixels.Plane }
+type regionFinder struct{ change, lit, copy pixels.Plane }
 
 type activePatch struct {
 	pixels.Patch
@@ -40,13 +40,19 @@ func (f *regionFinder) find(b *block) (sightings []sighting) {
 	f.change.CopyOf(b.meanChange)
 	f.change.Erode(2, &b.scratch)
 	f.change.Dilate(2, &b.scratch)
-	for patches := f.takePatches(b); len(patches) > 0; {
+	patches := f.takePatches(b)
+	if len(patches) > 0 {
+		f.lit.CopyOf(b.highestMean)
+		f.lit.Dilate(3, &b.scratch)
+		f.lit.Erode(3, &b.scratch)
+	}
+	for len(patches) > 0 {
 		// Patches of about one strength may be parts of one light.
 		n := 1
 		for n < len(patches) && 2*patches[n].change >= patches[0].change {
 			n++
 		}
-		for _, s := range b.sight(patches[:n]) {
+		for _, s := range f.sight(b, patches[:n]) {
 			if !slices.ContainsFunc(sightings, func(o sighting) bool { return isGlareOf(&s, &o) }) {
 				sightings = append(sightings, s)
 			}
@@ -56,10 +62,10 @@ func (f *regionFinder) find(b *block) (sightings []sighting) {
 	return sightings
 }
 
-// isGlareOf reports whether a weaker sighting is only the light that spills around a stronger one.
+// isGlareOf reports whether a weaker sighting is only a part of a stronger one, or the light that spills around it.
 func isGlareOf(weak, strong *sighting) bool {
 	box := strong.box()
-	return 2*weak.change < strong.change && !box.Grow(2*strong.cell).Intersect(weak.box()).Empty()
+	return 2*weak.change < strong.change && !box.Grow(2*strong.cell).Intersect(weak.box()).Empty() || box.Intersect(weak.box()).Area() > 0.8*weak.box().Area()
 }
 
 // takePatches floods from the strongest change down. Where that joins lamps that blink apart, a higher level parts them.
@@ -83,15 +89,15 @@ func (f *regionFinder) takePatches(b *block) (patches []activePatch) {
 	return patches
 }
 
-func (b *block) sight(patches []activePatch) (sightings []sighting) {
+func (f *regionFinder) sight(b *block, patches []activePatch) (sightings []sighting) {
 	byAxis := map[decoders.Axis][]pixels.Patch{}
 	for _, p := range patches {
 		if axis, coherence, _ := b.axisOf(p.Patch); coherence >= leastCoherence {
-			byAxis[axis] = append(byAxis[axis], p.Patch)
+			byAxis[axis] = append(byAxis[axis], f.wholeLamp(b, p.Patch, axis))
 		}
 	}
 	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
-		for _, p := range joinStacked(byAxis[axis], axis, 0.25) {
+		for _, p := range joinStacked(byAxis[axis], axis, 0.5) {
 			if s := shapeOf(p, axis, b.cell); !b.isMovingEdge(&s) {
 				_, _, lean := b.axisOf(p)
 				// A band right across the picture is a stripe on a wall, whose other stripes stood still.
@@ -104,6 +110,30 @@ func (b *block) sight(patches []activePatch) (sightings []sighting) {
 		}
 	}
 	return sightings
+}
+
+// wholeLamp extends a patch over the lines on which the stripes stood still, where it is part of something
+// clearly brighter than what lies beside it.
+func (f *regionFinder) wholeLamp(b *block, p pixels.Patch, axis decoders.Axis) pixels.Patch {
+	const leastStep, beside = 30, 5
+	middle, out := p.Bounds.Min.Add(p.Bounds.Max).Div(2), image.Pt(p.Bounds.Dx()/2+beside, 0)
+	if axis == decoders.Columns {
+		out = image.Pt(0, p.Bounds.Dy()/2+beside)
+	}
+	level := func(at image.Point) int { return f.lit.At(at.X, at.Y) }
+	inside, outside := level(middle), max(level(middle.Add(out)), level(middle.Sub(out)))
+	if inside-outside < leastStep {
+		return p
+	}
+	f.copy.CopyOf(f.lit)
+	whole := f.copy.Take(middle, byte((3*inside+outside)/4))
+	if 4*whole.Area < 5*p.Area {
+		return p
+	}
+	if _, coherence, _ := b.axisOf(whole); coherence < 0.9 || whole.Area > 3*len(f.lit.Pix)/4 {
+		return p
+	}
+	return whole
 }
 
 func (b *block) usualChange(p pixels.Patch) int {

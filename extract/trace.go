@@ -33,10 +33,6 @@ func (h *history) note(frame int, r reading, box unit.Box) {
 	if h.firstBox.Empty() {
 		h.firstBox, h.highest, h.lowest = box, r.body, r.body
 	}
-	// The first frames may show a lamp that the shutter cut.
-	if frame < h.first+2*blockFrames {
-		h.firstBox = unit.Around(h.firstBox.Centre(), box.W, box.H)
-	}
 	h.highest, h.lowest = max(h.highest, r.body), min(h.lowest, r.body)
 	if h.highest-h.lowest > leastSwing*h.highest+0.002 {
 		h.highest, h.lowest, h.switched, h.switches = r.body, r.body, frame, h.switches+1

@@ -26,7 +26,8 @@ func (l layout) receive(p fused, noise float64) received {
 	to := from + l.line.Chips(l.codedBits())
 	bits, margins, _ := l.line.Decode(p.soft[from:to])
 	r := received{fused: p, coded: verdict.Soft(bits, margins, 2/noise), repeated: slices.Min(p.mass[from:to]) > 1.2}
-	for i, chip := range slices.Concat(preambles[l.line], l.line.Encode(bits)) {
+	for k, chip := range l.line.Encode(bits) {
+		i := from + k
 		// A chip's mass less its sum is twice what speaks against it.
 		if against := (p.mass[i] - p.soft[i]*float32(2*int(chip)-1)) / 2; against > 0.6 && against > 0.3*p.mass[i] {
 			r.flaws++

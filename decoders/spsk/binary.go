@@ -228,9 +228,13 @@ func (b *binary) read(a agreement, g *traces.Grid, eitherSign bool) (best stream
 	if b.clock > 0 {
 		rates = []float64{float64(b.clock)}
 	}
+	strongest := 0.0
+	for _, rate := range rates {
+		strongest = max(strongest, dsp.LocalBeat(events, rate))
+	}
 	for _, rate := range rates {
 		beat := dsp.LocalBeat(events, rate)
-		if len(events) < leastEvents || beat < leastBeat || rate*float64(g.Period) > 0.7 {
+		if len(events) < leastEvents || beat < max(leastBeat, strongest-0.2) || rate*float64(g.Period) > 0.7 {
 			continue
 		}
 		s := stream{chips: a.slice(g, events, rate)}

@@ -131,6 +131,12 @@ func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
 	frame := fullestFrame(all)
 	all = slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return !s.Light.Trace[frame].InView })
 	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
+	// Two tracks on one LED would break its row.
+	for i := len(all) - 1; i > 0; i-- {
+		if slices.ContainsFunc(all[:i], func(o *traces.Series) bool { return place(o).Distance(place(all[i])) < 0.8*o.Light.Box.W }) {
+			all = slices.Delete(all, i, i+1)
+		}
+	}
 	nearest := make([]float64, len(all))
 	for i, a := range all {
 		nearest[i] = math.Inf(1)

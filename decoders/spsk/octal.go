@@ -58,7 +58,9 @@ func (r row) states(usualPeak float64) []state {
 	for k := range states {
 		seen := true
 		for i, s := range r {
-			levels[i], seen = dsp.Clamp(float64(s.Low+s.Level[k]*(s.High-s.Low))*gains[i], 0, 1), seen && s.Seen[k]
+			// Compression dims a small LED unevenly, so anything near lit counts as lit.
+			level := float64(s.Low+s.Level[k]*(s.High-s.Low)) * gains[i]
+			levels[i], seen = dsp.Clamp((level-0.15)/0.55, 0, 1), seen && s.Seen[k]
 		}
 		if seen {
 			states[k] = stateOf(levels)

@@ -65,37 +65,41 @@ type link struct {
 
 // connect compares the lamps as they stand, and if that leaves doubt, with the reference shifted.
 func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) {
-	const leastSteadiness, shifts = 0.03, 12
-	a, shift := compare(reference.signal, data.signal), 0.0
-	best := a.steadiness()
+	const shifts = 12
+	level := compare(reference.signal, data.signal)
+	best, ok := b.readShifted(link{reference: reference, data: data}, level, 0, g)
 	// At a whole or half multiple of the frame rate, the reference's samples do not give its phase.
-	if f := reference.wave.Frequency; f > 0.03 && f < 0.47 && likeWave(data.signal, f) {
-		phases := traces.Phases(reference.signal, f)
-		for k := range shifts {
-			trial := float64(k)/(2*shifts) - 0.25
-			other := compare(shifted(phases, trial), data.signal)
-			if steadiness := other.steadiness(); steadiness > best+0.02 && steadiness > a.steadiness() {
-				a, shift = other, trial
-			}
+	f := reference.wave.Frequency
+	if ok && best.purity > 0.97 && verdict.Good(best.packets) > 0 || f < 0.03 || f > 0.47 || !likeWave(data.signal, f) {
+		return best, ok
+	}
+	phases, steadiest, shift := traces.Phases(reference.signal, f), level, 0.0
+	for k := range shifts {
+		trial := float64(k)/(2*shifts) - 0.25
+		if a := compare(shifted(phases, trial), data.signal); a.steadiness() > steadiest.steadiness() {
+			steadiest, shift = a, trial
 		}
 	}
+	if other, read := b.readShifted(link{reference: reference, data: data}, steadiest, shift, g); read && (!ok || other.merit > best.merit) {
+		return other, true
+	}
+	return best, ok
+}
+
+func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid) (_ link, ok bool) {
+	const leastSteadiness, fastestCarrier = 0.03, 600
 	if a.steadiness() < leastSteadiness {
-		return link{}, false
+		return l, false
 	}
-	apart := data.box.Centre().Minus(reference.box.Centre())
 	// A shift is known only to half a cycle. It is taken as it is where the pair is level enough to rule out more.
-	const fastestCarrier = 600
+	apart := l.data.box.Centre().Minus(l.reference.box.Centre())
 	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.15
-	tilted := math.Abs(shift) > most || most > 0.5-math.Abs(shift) && most > 0.7
-	s, ok := b.read(a, g, false)
-	if ok && tilted && (verdict.Good(s.packets) == 0 || math.Abs(shift) > 0.06) {
-		s, ok = b.read(a, g, true)
+	if l.stream, ok = b.read(a, g, false); ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most {
+		l.stream, ok = b.read(a, g, true)
 	}
-	merit := s.purity + s.beat/4 - math.Abs(math.Log(reference.size()/data.size()))/4 - apart.Distance(unit.Point{})/data.size()/2000
-	if merit -= 0.03 * math.Min(1, 100*math.Abs(shift)); verdict.Good(s.packets) > 0 {
-		merit++
-	}
-	return link{reference, data, s, merit}, ok
+	l.merit = l.purity + l.beat/4 - math.Abs(math.Log(l.reference.size()/l.data.size()))/4 - apart.Distance(unit.Point{})/l.data.size()/2000
+	l.merit += 2*float64(coverage(l.packets)/(g.Times[len(g.Times)-1]-g.Times[0])) - 0.03*math.Min(1, 100*math.Abs(shift))
+	return l, ok
 }
 
 // likeWave reports whether a lamp has much of its energy within a symbol rate of a frequency, as one must whose

@@ -85,7 +85,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case first.period < short:
 		return repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
-		return covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
+		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
 	case alternates(chain):
 		return false
 	}
@@ -107,7 +107,7 @@ func alternates(chain []frame) bool {
 			}
 		}
 	}
-	return len(likeness[1]) > 1 && len(likeness[0]) > 0 && dsp.Median(likeness[0]) > max(0.75, dsp.Median(likeness[1])+0.3)
+	return len(likeness[1]) > 1 && len(likeness[0]) > 0 && dsp.Median(likeness[0]) > 0.75 && dsp.Quantile(likeness[1], 0.8) < dsp.Median(likeness[0])-0.2
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

@@ -153,7 +153,9 @@ func (c *channel) findRuns(known shape) (runs []run) {
 		}
 		var trials []run
 		for _, s := range shapes {
-			trials = append(trials, c.findRun(s, candidates, stray, taken))
+			if r := c.findRun(s, candidates, stray, taken); 2*s.dd != s.period || known.period > 0 || c.showsDD(&r) {
+				trials = append(trials, r)
+			}
 		}
 		best, ok := choose(trials)
 		if !ok || len(runs) > 0 && len(best.starts) < 2 {
@@ -167,6 +169,16 @@ func (c *channel) findRuns(known shape) (runs []run) {
 		runs = append(runs, best)
 	}
 	return runs
+}
+
+// showsDD asks more of a DD that is exactly halfway, since it may be the next SFD.
+func (c *channel) showsDD(r *run) bool {
+	lead := 0.0
+	for _, start := range r.starts {
+		asSFD, asDD := c.roles(start + r.dd)
+		lead += asDD - asSFD - 1.2
+	}
+	return lead > 0
 }
 
 // choose takes the best run. A dimmed DD can look just like an SFD and a 0: round lengths then decide.

@@ -100,7 +100,7 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 		f.Notes = []string{"the file plays slower than it was filmed: --capture-fps gives true times and rates"}
 	}
 	fallback := 0.3
-	if len(receptions) > 1 && trace.contrast > 0.75 && 2*len(receptions) > len(starts) && receptions[0].Payload.Len == receptions[1].Payload.Len && receptions[0].Payload.Len >= 24 {
+	if len(receptions) > 1 && trace.contrast > 0.75 && 2*len(receptions) > len(starts) && receptions[0].Payload.Len == receptions[1].Payload.Len && receptions[0].Payload.Len >= 24 && traces.Steady(s.Level).Fit < 0.6 {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("%d SFDs at %.2f frames a bit", len(starts), trace.length), fallback)

@@ -170,8 +170,9 @@ func (s *Strand) sample() {
 	for i, level := range s.Soft {
 		s.Soft[i] = dsp.Clamp((2*level-high-low)/(high-low), -1, 1)
 		// The ends of a profile are the lamp's edge, where a slip of the outline reads as darkness.
-		if edge := 0.01*n + 1; s.Bounds[i] < min(edge, 6) || s.Bounds[i+1] > n-min(edge, 6) {
-			s.Soft[i] /= 2
+		middle, edges := (s.Bounds[i]+s.Bounds[i+1])/2, s.Frame.Edges
+		if s.Soft[i] < 0 && (middle < edges[0].At || middle > edges[len(edges)-1].At) || s.Bounds[i] < 0 || s.Bounds[i+1] > n {
+			s.Soft[i] *= 0.45
 		}
 	}
 }
@@ -216,8 +217,11 @@ func Spacing(sightings []Sighting) int {
 func ChipNoise(strands []Strand) (measured, assumed float64) {
 	sum, count := 0.0, 1e-9
 	for _, s := range strands {
-		for _, v := range s.Soft[min(1, len(s.Soft)-1) : len(s.Soft)-1] {
-			sum, count = sum+dsp.Square(1-math.Abs(float64(v))), count+1
+		edges := s.Frame.Edges
+		for i, v := range s.Soft {
+			if s.Bounds[i+1] > edges[0].At+1 && s.Bounds[i] < edges[len(edges)-1].At-1 {
+				sum, count = sum+dsp.Square(1-math.Abs(float64(v))), count+1
+			}
 		}
 	}
 	// Clipping at ±1 hides half of the noise.
