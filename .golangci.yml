@@ -5,6 +5,8 @@ linters:
   settings:
     gocognit:
       min-complexity: 35
+    staticcheck:
+      dot-import-whitelist: [github.com/occkit/occkit/internal/trial/trialtest]
     misspell:
       locale: UK
       mode: restricted

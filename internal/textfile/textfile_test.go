@@ -1,0 +1,28 @@
+package textfile
+
+import (
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+func TestWindows1252IsRead(t *testing.T) {
+	if got, err := Decode([]byte("B\xfcro\r\n")); got != "Büro\n" || err != nil {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAnEndlessFileIsRefused(t *testing.T) {
+	if _, err := Read("/dev/zero", 1<<10); err == nil || !strings.Contains(err.Error(), "limit of 1 KiB") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add([]byte("\xff\xfea\x00\r\x00"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if text, _ := Decode(data); !utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00") {
+			t.Errorf("got %q", text)
+		}
+	})
+}

@@ -1,0 +1,35 @@
+// Package occkit says what the blinking lights and coded screens in a recording sent. It needs ffmpeg on the PATH.
+package occkit
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/pipeline"
+	"github.com/occkit/occkit/report"
+)
+
+// Options narrow or override what is found, as occdecode's flags do. The zero value tries every mode on the
+// whole recording.
+type Options struct {
+	Modes []decoders.ModeName
+	// Set holds the modes' options, with the keys and values that --set takes.
+	Set         map[string]string
+	ROI         decoders.Box
+	RowTime     decoders.Seconds
+	CaptureRate decoders.Hertz
+	From, To    decoders.Seconds
+}
+
+// Decode reads a video, a picture or a folder of numbered pictures. Finding nothing is no error, and a file
+// that breaks midway gives a report with a warning.
+func Decode(ctx context.Context, path string, o Options) (*report.Report, error) {
+	options := pipeline.Options{Modes: o.Modes, ROI: o.ROI, RowTime: o.RowTime, CaptureRate: o.CaptureRate, From: o.From, To: o.To}
+	for _, key := range slices.Sorted(maps.Keys(o.Set)) {
+		options.Settings = append(options.Settings, option.Setting{Key: option.Key(key), Value: o.Set[key]})
+	}
+	return pipeline.Run(ctx, path, options)
+}

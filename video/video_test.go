@@ -1,0 +1,225 @@
+package video
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// marked is ten frames of 64×48 at 10 fps, dark but for the top left corner.
+const marked = "color=black:s=64x48:r=10:d=1,drawbox=0:0:16:16:white:fill"
+
+func ffmpegMakes(t *testing.T, path, arguments string) string {
+	t.Helper()
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(t.TempDir(), path)
+	}
+	args := append(append([]string{"-v", "error"}, strings.Fields(arguments)...), "file:"+path)
+	if out, err := exec.CommandContext(t.Context(), "ffmpeg", args...).CombinedOutput(); err != nil {
+		t.Fatalf("ffmpeg %s: %v: %s", arguments, err, out)
+	}
+	return path
+}
+
+type reading struct {
+	Info
+	times  []unit.Seconds
+	last   *Frame
+	damage string
+}
+
+func readAll(t *testing.T, path string, options Options) (got reading) {
+	t.Helper()
+	r, err := Open(t.Context(), path, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	for got.Info, got.last = r.Info, r.NewFrame(); ; got.times = append(got.times, got.last.Time) {
+		f := r.NewFrame()
+		if err := r.Read(f); errors.Is(err, io.EOF) {
+			got.damage = r.Damage()
+			return got
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		got.last = f
+	}
+}
+
+// corner names the corner that is lit.
+func (r reading) corner() string {
+	for i, name := range []string{"top left", "top right", "bottom left", "bottom right"} {
+		if red, _, _ := r.last.RGB(4+i%2*(r.Width-8), 4+i/2*(r.Height-8)); red > 240 {
+			return name
+		}
+	}
+	return "none"
+}
+
+func TestFormats(t *testing.T) {
+	for name, arguments := range map[string]string{
+		"a.mp4": "", "a.mov": "-c:v mjpeg", "a.mkv": "-c:v ffv1 -pix_fmt bgr0", "a.webm": "-c:v libvpx -deadline realtime", "a.avi": "",
+		"a.mts": "-c:v libx264", "a.gif": "", "full.mp4": "-vf scale=out_range=pc -color_range pc", "grey.mkv": "-c:v ffv1 -pix_fmt gray",
+		"hdr.mp4":        "-c:v libx265 -x265-params log-level=none -pix_fmt yuv420p10le -color_trc arib-std-b67 -colorspace bt2020nc",
+		"- a:b %d 灯.mp4": "", "sound.mkv": "-f lavfi -i sine=d=1 -map 1 -map 0",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			got := readAll(t, ffmpegMakes(t, name, "-f lavfi -i "+marked+" "+arguments), Options{})
+			if len(got.times) != 10 || math.Abs(float64(got.times[9])-0.9) > 1e-3 || got.corner() != "top left" || got.damage != "" {
+				t.Errorf("times %v, lit corner %s, damage %q", got.times, got.corner(), got.damage)
+			}
+			if dark := got.last.Colour.Linear[got.last.Y[len(got.last.Y)-1]]; dark > 0.001 {
+				t.Errorf("black is %v", dark)
+			}
+		})
+	}
+}
+
+func TestTimesAreTheFilesOwn(t *testing.T) {
+	gapped := ffmpegMakes(t, "a.mp4", "-f lavfi -i "+marked+` -vf select=not(between(n\,3\,5)) -fps_mode passthrough`)
+	slowed := ffmpegMakes(t, "a.mov", "-f lavfi -i "+marked+" -movflags use_metadata_tags -metadata com.android.capture.fps=100")
+	edited := ffmpegMakes(t, "b.mp4", "-ss 0.7 -i "+gapped+" -c copy")
+	for _, c := range []struct {
+		path    string
+		options Options
+		want    string
+	}{
+		{gapped, Options{}, "[0s 100ms 200ms 600ms 700ms 800ms 900ms]"},
+		{gapped, Options{From: 0.15, To: 0.75}, "[200ms 600ms 700ms]"},
+		{gapped, Options{CaptureRate: 1000, To: 0.0065}, "[0s 1ms 2ms 6ms]"},
+		{slowed, Options{To: 0.025}, "[0s 10ms 20ms]"},
+		{edited, Options{}, "[0s 100ms 200ms]"},
+	} {
+		if got := fmt.Sprint(readAll(t, c.path, c.options).times); got != c.want {
+			t.Errorf("%+v gives %s, want %s", c.options, got, c.want)
+		}
+	}
+}
+
+func TestOrientationAndOddSizes(t *testing.T) {
+	plain := ffmpegMakes(t, "a.mp4", "-f lavfi -i "+marked)
+	if got := readAll(t, ffmpegMakes(t, "b.mp4", "-i "+plain+" -c copy -metadata:s:v rotate=90"), Options{}); got.Width != 48 || got.corner() != "bottom left" {
+		t.Errorf("turned: %d wide, lit at the %s", got.Width, got.corner())
+	}
+	if got := readAll(t, ffmpegMakes(t, "c.mkv", "-i "+plain+" -vf scale=63:47 -c:v ffv1"), Options{}); got.Width != 63 || len(got.times) != 10 {
+		t.Errorf("odd: %d wide, %d frames", got.Width, len(got.times))
+	}
+	picture := ffmpegMakes(t, "a.jpg", "-i "+plain+" -frames:v 1")
+	data, _ := os.ReadFile(picture)
+	for orientation, want := range map[byte]string{1: "top left", 2: "top right", 3: "bottom right", 6: "top right", 8: "bottom left"} {
+		exif := "\xff\xd8\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(orientation) + "\x00\x00\x00\x00\x00\x00"
+		if err := os.WriteFile(picture, append([]byte(exif), data[2:]...), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if got := readAll(t, picture, Options{}); !got.Still || got.corner() != want || (got.Width == 48) != (orientation > 4) {
+			t.Errorf("EXIF %d: %d wide, lit at the %s", orientation, got.Width, got.corner())
+		}
+	}
+	if got := readAll(t, ffmpegMakes(t, "d.mp4", "-i "+picture+" -i "+plain+" -map 0 -map 1 -c copy -disposition:0 attached_pic"), Options{}); len(got.times) != 10 {
+		t.Errorf("with cover art: %d frames", len(got.times))
+	}
+}
+
+func TestAFolderIsReadInTheOrderOfItsNumbers(t *testing.T) {
+	folder := t.TempDir()
+	ffmpegMakes(t, filepath.Join(folder, "f%d.png"), "-f lavfi -i "+marked)
+	if err := os.Remove(filepath.Join(folder, "f3.png")); err != nil {
+		t.Fatal(err)
+	}
+	if got := readAll(t, folder, Options{CaptureRate: 10}); len(got.times) != 9 || got.times[2].String() != "300ms" || got.times[8].String() != "900ms" {
+		t.Errorf("times %v", got.times)
+	}
+}
+
+func TestAFileThatBreaksMidway(t *testing.T) {
+	path := ffmpegMakes(t, "a.mkv", "-f lavfi -i testsrc=s=64x48:r=10:d=5 -c:v ffv1")
+	info, _ := os.Stat(path)
+	if err := os.Truncate(path, info.Size()/2); err != nil {
+		t.Fatal(err)
+	}
+	if got := readAll(t, path, Options{}); len(got.times) < 10 || len(got.times) > 40 || got.damage == "" {
+		t.Errorf("%d frames, damage %q", len(got.times), got.damage)
+	}
+}
+
+func TestPlaylistsOpenNothing(t *testing.T) {
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	other := ffmpegMakes(t, "other.ts", "-f lavfi -i "+marked)
+	for _, text := range []string{
+		"ffconcat version 1.0\nfile other.ts\n",
+		"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n" + other + "\n#EXT-X-ENDLIST\n",
+		"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nhttp://" + listener.Addr().String() + "/a.ts\n#EXT-X-ENDLIST\n",
+	} {
+		path := filepath.Join(filepath.Dir(other), "posing.mp4")
+		if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if r, err := Open(t.Context(), path, Options{}); err == nil {
+			r.Close()
+			t.Errorf("%q was opened", text)
+		}
+	}
+	_ = listener.(*net.TCPListener).SetDeadline(time.Now().Add(50 * time.Millisecond))
+	if _, err := listener.Accept(); err == nil {
+		t.Error("ffmpeg made a connection")
+	}
+}
+
+func TestNoProcessOutlivesItsReader(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	r, err := Open(ctx, ffmpegMakes(t, "a.mp4", "-f lavfi -i testsrc=s=640x480:d=4 -preset ultrafast"), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	process, f := r.ffmpeg, r.NewFrame()
+	for cancel(); err == nil; {
+		err = r.Read(f)
+	}
+	if r.Close(); !errors.Is(err, context.Canceled) || process.ProcessState == nil {
+		t.Errorf("reading ended with %v, and ffmpeg with %v", err, process.ProcessState)
+	}
+}
+
+func TestWrittenFramesKeepTheirTimes(t *testing.T) {
+	for name, codec := range map[string]Codec{"a.mp4": H264, "a.mkv": Lossless} {
+		path, f := filepath.Join(t.TempDir(), name), NewFrame(64, 48, 1, BT709())
+		err := Write(t.Context(), path, Encoding{Codec: codec, CRF: 20, Rate: 10}, func(put func(*Frame) error) (err error) {
+			for _, f.Time = range []unit.Seconds{0, 0.1, 0.4, 0.5} {
+				err = errors.Join(err, put(f))
+			}
+			return err
+		})
+		if got := fmt.Sprint(readAll(t, path, Options{}).times); err != nil || got != "[0s 100ms 400ms 500ms]" {
+			t.Errorf("%s: %s, %v", name, got, err)
+		}
+	}
+}
+
+func FuzzParseProbe(f *testing.F) {
+	f.Add([]byte(`{"streams":[{"codec_type":"video","width":64,"height":48,"avg_frame_rate":"30/1","pix_fmt":"yuv420p"}],"format":{"duration":"1"}}`))
+	f.Add([]byte(`{"streams":[{"codec_type":"video","width":60000,"height":60000}]}`))
+	f.Fuzz(func(t *testing.T, answer []byte) {
+		if info, track, err := parseProbe(answer); err == nil {
+			if format, _, _, _ := track.output(); format == "" || info.Width*info.Height > MaxPixels || info.Width < 1 {
+				t.Errorf("%+v was taken", info)
+			}
+		}
+	})
+}
