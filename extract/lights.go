@@ -123,7 +123,8 @@ func (l *Lights) followPoints() {
 func (l *Lights) admit(p *point) {
 	for _, o := range l.points {
 		distance, size := p.centre.Distance(o.centre), max(p.size(), o.size())
-		if distance < size/2 && o.dark < len(l.block.views) {
+		// Compression rings around a bright lamp, and the ringing blinks with it.
+		if distance < 2*size && p.contrast < 0.4*o.contrast && p.size() < 0.6*o.size() || distance < size/2 && o.dark < len(l.block.views) {
 			return
 		}
 		wasLost := o.dark >= len(l.block.views) && distance < min(o.doubt+size/2, o.room/2) && size < 1.5*min(p.size(), o.size())

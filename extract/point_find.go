@@ -113,6 +113,7 @@ func (f *pointFinder) examine(b *block, cell image.Point) (*point, image.Rectang
 	}
 	p := &point{spot: fit, contrast: float64(top - best.ground(fit)), doubt: 2}
 	p.centre = b.carry(fit.centre, best, b.views[0])
+	p.anchor = p.centre
 	return p, settled
 }
 

@@ -20,21 +20,21 @@ type point struct {
 	// doubt is how far off the place may be, in pixels. Room is the distance to the nearest other lamp.
 	doubt, room float64
 	neighbours  []*point
-	// dark counts the frames since the lamp was last lit. Moved is the correction that this frame brought.
-	dark  int
-	moved unit.Point
-	// wasLit says that the correction is for a frame or two, not for a long dark spell.
-	wasLit bool
+	// dark counts the frames since the lamp was last lit, and anchor is where it was then, carried on by the
+	// camera alone. Measuring its motion from there keeps what it borrows from neighbours from feeding back.
+	dark   int
+	anchor unit.Point
 }
 
 // predict carries the place forward by the camera's motion and the lamp's own.
 func (p *point) predict(v *view) {
 	const settling = 0.9
 	zoom := cmplx.Abs(v.step.scale)
+	carried := v.step.apply(p.centre).Distance(p.centre)
 	p.centre, p.w, p.h = v.step.apply(p.centre).Plus(p.velocity), p.w*zoom, p.h*zoom
-	p.velocity, p.dark = p.velocity.Times(settling), p.dark+1
+	p.velocity, p.dark, p.anchor = p.velocity.Times(settling), p.dark+1, v.step.apply(p.anchor)
 	longer := float64(max(v.Width, v.Height))
-	if p.doubt += 1 + p.velocity.Distance(unit.Point{})/2; !v.sure {
+	if p.doubt += 0.05 + 0.6*carried + p.velocity.Distance(unit.Point{})/2; !v.sure {
 		p.doubt += longer / 200
 	}
 	p.doubt = min(p.doubt, longer/16)
@@ -70,8 +70,10 @@ func (p *point) locate(v *view) {
 		return
 	}
 	p.adopt(fit, bounds, area, float64(top-ground))
-	p.moved, p.wasLit = p.centre.Minus(from), p.dark <= 3
-	p.velocity = p.velocity.Plus(p.moved.Times(0.4 / float64(max(p.dark, 1))))
+	if p.dark > 0 {
+		p.velocity = p.velocity.Times(0.5).Plus(p.centre.Minus(p.anchor).Times(0.5 / float64(p.dark)))
+	}
+	p.anchor = p.centre
 	p.dark, p.doubt, p.clips = 0, 1, p.clips || top >= int(v.Colour.White-clipMargin)
 }
 
@@ -102,13 +104,13 @@ func (p *point) adopt(fit spot, bounds unit.Box, area, contrast float64) {
 // followNeighbours moves a dark lamp as the nearest lit one moved, where the two can be taken to move together.
 func (p *point) followNeighbours(v *view) {
 	for _, n := range p.neighbours {
-		if p.dark == 0 || n.dark > 0 || !n.wasLit {
+		if p.dark == 0 || n.dark > 0 {
 			continue
 		}
 		// A distant lamp says how the camera moved only if it has little motion of its own.
 		near := p.centre.Distance(n.centre) < 16*p.size()
 		if near || !v.sure || n.velocity.Distance(unit.Point{}) < 2 {
-			if p.centre, p.velocity = p.centre.Plus(n.moved), n.velocity; near {
+			if p.centre, p.velocity = p.centre.Plus(n.velocity).Minus(p.velocity), n.velocity; near {
 				p.doubt = min(p.doubt, 2+p.size()/2)
 			}
 			return

@@ -146,7 +146,10 @@ func (p *profiler) complete(e *envelope) (from, to int) {
 	}
 	deepest := dsp.RunningMax(swings, radius)
 	for i, depth := range swings {
-		if depth < 0.75*deepest[i] || e.high[i]-e.low[i] < 0.35*(high[i]-low[i]) {
+		switch flat := e.high[i]-e.low[i] < 0.3*(high[i]-low[i]); {
+		case depth < 0.75*deepest[i] && 2*e.high[i] > high[i]+low[i] && deepest[i] > 0.3 && e.low[i] > 1.5*low[i]:
+			e.low[i] = e.high[i] * (1 - deepest[i])
+		case flat:
 			e.high[i], e.low[i] = high[i], low[i]
 		}
 		if old := e.first + i - p.lasting.first; old >= 0 && old < len(p.lasting.low) &&

@@ -126,19 +126,22 @@ func fullBrightness(levels []float32, top float32) []float32 {
 // unclip restores the levels that saturation hid, from the rim. It reports whether the lamp clips.
 func unclip(readings []reading) bool {
 	var clippedRims, darkRims []float32
+	unclipped := 0
 	for _, r := range readings {
 		if r.clipped {
 			clippedRims = append(clippedRims, r.rim)
 		} else if r.inView && r.body < 0.05 {
 			darkRims = append(darkRims, r.rim)
+		} else if r.body > 0.7 {
+			unclipped++
 		}
 	}
 	if len(clippedRims) < 2 {
 		return false
 	}
 	dark, lit := dsp.Median(darkRims), dsp.Quantile(clippedRims, 0.85)
-	// A rim lost in noise says nothing, nor does one that is bright only now and then.
-	if dsp.Square(float64(lit-dark)) < 36*dsp.Variance(darkRims)+1e-6 || lit > 3*dsp.Median(clippedRims) {
+	// A rim lost in noise says nothing, nor does an unsteady one, and a lamp that only just clips needs none.
+	if dsp.Square(float64(lit-dark)) < 36*dsp.Variance(darkRims)+1e-6 || lit > 1.35*dsp.Quantile(clippedRims, 0.55) || 6*unclipped > len(clippedRims) {
 		return true
 	}
 	// The rim that goes with a lamp at the very point of clipping is the faintest that is seen with clipping.

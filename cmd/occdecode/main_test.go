@@ -136,8 +136,8 @@ func TestAdviceNamesTheCause(t *testing.T) {
 func TestAnalyzePrintsFlagsThatDecode(t *testing.T) {
 	const camera = "width=240 height=720 row-time=30us"
 	for payload, c := range map[string]Case{
-		"c5": {Mode: "ook", Set: "preamble=1111 bits=8"},
-		"9d": {Mode: "ook", Set: "preamble=0111110 line=4b6b bits=8"},
+		"47": {Mode: "ook", Set: "preamble=1110 bits=8"},
+		"0b": {Mode: "ook", Set: "preamble=111110 line=4b6b bits=8"},
 		"6c": {Mode: "fsk", Set: "tones=1000,1500 preamble=3100 bits=8"},
 	} {
 		c.Payload, c.Camera = payload, camera

@@ -35,20 +35,29 @@ func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
 	if f.Score, f.Why = 0.1, "neither preamble is followed by valid line code"; k.support < leastSupport {
 		return f
 	}
-	if f.Score, f.Why = 0.3, "the preambles keep to no sub-packet length and clock from frame to frame"; !c.lock(&k) {
-		return f
-	}
-	fragments, skipped := k.Fragments(), len(preambles[k.line])
-	if len(fragments) == 0 {
-		return f
-	}
-	best := c.bestGrouping(&k, fragments, cmp.Or(c.repeats, usualRepeats(k.Rate, k.Length)))
-	if best.onBeat < 0.85 && c.repeats == 0 {
-		if other := c.bestGrouping(&k, fragments, mostRepeats(fragments, skipped)); other.onBeat > best.onBeat {
-			best = other
+	f.Score, f.Why = 0.3, "the preambles keep to no sub-packet length and clock from frame to frame"
+	// A small lamp can show its preamble only every few frames, which several clocks fit. The repeats decide.
+	var chosen link
+	var best stream
+	for _, locked := range c.locks(k) {
+		fragments := locked.Fragments()
+		if len(fragments) == 0 {
+			continue
+		}
+		s := c.bestGrouping(&locked, fragments, cmp.Or(c.repeats, usualRepeats(locked.Rate, locked.Length)))
+		if s.onBeat < 0.85 && c.repeats == 0 {
+			if other := c.bestGrouping(&locked, fragments, mostRepeats(fragments, len(preambles[k.line]))); other.onBeat > s.onBeat {
+				s = other
+			}
+		}
+		if s.merit(&locked) > best.merit(&chosen) {
+			chosen, best = locked, s
 		}
 	}
-	return c.describe(&k, &best, detail)
+	if best.packets == nil {
+		return f
+	}
+	return c.describe(&chosen, &best, detail)
 }
 
 // stream is the packets under one grouping.
@@ -61,18 +70,42 @@ type stream struct {
 	onBeat float64
 }
 
-func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int) (best stream) {
+func (s *stream) merit(k *link) float64 {
+	if s.packets == nil {
+		return 0
+	}
+	flaws := 0.0
+	for _, p := range s.packets {
+		flaws += min(float64(p.flaws), 2) / float64(len(s.packets))
+	}
+	return 3 + s.onBeat + s.purity + k.Fit/4 - flaws + 0.05*float64(min(variantOf(s.line, s.chips, k.Rate), 1))
+}
+
+// variantOf is the number of the draft's mode, or 0.
+func variantOf(line codes.Line, chips int, clock unit.Hertz) int {
+	return 1 + slices.IndexFunc(modes, func(m numbered) bool { return m.line == line && m.chips == chips && stripes.Near(clock, m.clock, 0.02) })
+}
+
+// bestGrouping leaves out the sub-packets that could as well belong to the packet before or after.
+func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int) stream {
 	_, noise := stripes.ChipNoise(k.Strands)
-	for _, g := range groupings(fragments, repeats, len(preambles[k.line])) {
+	streamOf := func(g grouping) stream {
 		s := stream{layout: layout{line: k.line, chips: k.Length, inner: noInner}, grouping: g}
 		for _, p := range g.fuse(fragments, unit.Seconds(k.Length)*k.Rate.Period()) {
 			s.packets = append(s.packets, s.receive(p, noise))
 		}
-		if s.ab, s.phase, s.onBeat = s.findAb(s.packets); best.packets == nil || s.onBeat > best.onBeat {
-			best = s
-		}
+		s.ab, s.phase, s.onBeat = s.findAb(s.packets)
+		return s
 	}
-	return best
+	var trials []stream
+	for _, g := range groupings(fragments, repeats, len(preambles[k.line])) {
+		trials = append(trials, streamOf(g))
+	}
+	best := slices.MaxFunc(trials, func(a, b stream) int { return cmp.Compare(a.onBeat, b.onBeat) })
+	fragments = slices.DeleteFunc(slices.Clone(fragments), func(f stripes.Fragment) bool {
+		return slices.ContainsFunc(trials, func(o stream) bool { return o.onBeat > best.onBeat-0.02 && best.between(o.grouping, &f) })
+	})
+	return streamOf(best.grouping)
 }
 
 func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
@@ -88,10 +121,8 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 		f.Estimates.Clock, f.Estimates.RowTime = 0, 0
 		f.Notes = append(f.Notes, "the clock is none of the draft's and cannot be told from the clip: give --set clock or --row-time to have it reported")
 	}
-	if i := slices.IndexFunc(modes, func(m numbered) bool {
-		return m.line == s.line && m.chips == s.chips && stripes.Near(f.Estimates.Clock, m.clock, 0.02)
-	}); i >= 0 {
-		f.Found = append(f.Found, option.Found("variant", i+1))
+	if variant := variantOf(s.line, s.chips, f.Estimates.Clock); variant > 0 {
+		f.Found = append(f.Found, option.Found("variant", variant))
 	}
 	f.Found = append(f.Found, option.Found("line", s.line), option.Found("chips", s.chips), option.Found("inner", s.inner),
 		option.Found("ab", s.ab), option.Found("repeats", s.repeats))

@@ -128,8 +128,7 @@ func (l layout) findAb(packets []received) (ab, phase int, share float64) {
 	return ab, phase, share
 }
 
-// findInner takes an inner code whose parity holds in most of the words that were seen whole. Where few were,
-// or all are alike, it falls back on the draft's table, and says that it is not sure.
+// findInner takes an inner code that the clear bits bear out. Sure is false where they leave it open.
 func (c *codec) findInner(l layout, packets []received) (found inner, sure bool) {
 	if c.inner != option.Auto {
 		return c.inner, true
@@ -142,23 +141,31 @@ func (c *codec) findInner(l layout, packets []received) (found inner, sure bool)
 		if l.inner == noInner || l.dataBits() < 1 {
 			continue
 		}
-		code, holding, seen := l.inner.code(), 0, 0
+		// Proof counts the parity bits that held.
+		proof, failing, seen := 0, 0, 0
 		for _, p := range packets {
 			for _, word := range l.wordsOf(p.coded) {
-				if slices.ContainsFunc(word, func(r float32) bool { return dsp.Abs(r) < clearRatio }) {
+				spare := -l.inner.code().K
+				for i, r := range word {
+					if spare++; dsp.Abs(r) < clearRatio {
+						word[i], spare = 0, spare-1
+					}
+				}
+				if spare < 1 {
 					continue
 				}
-				bits := verdict.Hard(word)
-				if seen++; slices.Equal(code.Parity(bits[:code.K]), bits[code.K:]) {
-					holding++
+				seen++
+				if _, corrected := l.inner.likeliest(word); corrected > 0 {
+					failing++
+				} else {
+					proof += spare
 				}
 			}
 		}
-		const enough = 4
-		if holding >= enough && 10*holding >= 7*seen || l.inner == usual && holding == seen {
+		if proof >= 16 && 10*failing <= 3*seen || l.inner == usual && failing == 0 && proof >= 4 {
 			return l.inner, true
 		}
-		sure = sure && (seen-holding >= 2 && 10*holding < 4*seen || l.inner != usual && seen < enough)
+		sure = sure && (failing >= 2 && 2*failing > seen || l.inner != usual && proof < 8)
 	}
 	return noInner, sure
 }

@@ -59,8 +59,8 @@ func (c *codec) findPreambles(lamp *stripes.Lamp, clock stripes.Clock) (best lin
 	return best
 }
 
-// lock finds the sub-packet's length and the chip rate from where the preambles fall in successive frames.
-func (c *codec) lock(k *link) bool {
+// locks lists the lengths of a sub-packet and the chip rates that fit where the preambles fall in successive frames.
+func (c *codec) locks(k link) (links []link) {
 	const crystal, resonator, enough = 4e-4, 0.02, 0.75
 	lengths := []int{cmp.Or(c.chips, stripes.Spacing(k.Sightings))}
 	if lengths[0] == 0 {
@@ -77,7 +77,6 @@ func (c *codec) lock(k *link) bool {
 		rates = []unit.Hertz{c.clock}
 	}
 	for _, tolerance := range []unit.Hertz{crystal, resonator, 0} {
-		best := k.Train
 		for _, length := range lengths {
 			for _, rate := range rates {
 				t := k.Train
@@ -88,18 +87,16 @@ func (c *codec) lock(k *link) bool {
 				case k.lamp.Possible(rate.Period() / unit.Seconds(k.Chip)):
 					t.Lock(rate*(1-tolerance), rate*(1+tolerance))
 				}
-				// Half the true length fits as well as the true one, so the longer keeps its lead.
-				if t.Fit > best.Fit+0.04 {
-					best = t
+				if t.Fit >= enough && (tolerance != resonator || t.Fit > 0.9) {
+					links = append(links, link{Train: t, lamp: k.lamp, line: k.line, guessed: tolerance == 0})
 				}
 			}
 		}
-		if best.Fit >= enough && (tolerance != resonator || best.Fit > 0.9) {
-			k.Train, k.guessed = best, tolerance == 0
-			return true
+		if len(links) > 0 {
+			break
 		}
 	}
-	return false
+	return links
 }
 
 // grouping says which sub-packets make one packet.
@@ -111,6 +108,14 @@ type grouping struct {
 
 func (g grouping) packetOf(f *stripes.Fragment) int {
 	return (f.Index - g.offset - dsp.Mod(f.Index-g.offset, g.repeats)) / g.repeats
+}
+
+// between reports whether a fragment would fall in another packet under the other grouping.
+func (g grouping) between(o grouping, f *stripes.Fragment) bool {
+	if dsp.Mod(o.offset-g.offset, g.repeats) > g.repeats/2 {
+		g, o = o, g
+	}
+	return dsp.Mod(f.Index-g.offset, g.repeats) < dsp.Mod(o.offset-g.offset, g.repeats)
 }
 
 // fused is all that was seen of one packet.

@@ -97,6 +97,10 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 	if l.stream, ok = b.read(a, g, false); ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most {
 		l.stream, ok = b.read(a, g, true)
 	}
+	// Two steady lamps drift in and out of phase too, in even runs that make at most two bits of line code.
+	if l.data.wave.Fit > 0.88 && !slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len > 2 }) {
+		return l, false
+	}
 	l.merit = l.purity + l.beat/4 - math.Abs(math.Log(l.reference.size()/l.data.size()))/4 - apart.Distance(unit.Point{})/l.data.size()/2000
 	l.merit += 2*float64(coverage(l.packets)/(g.Times[len(g.Times)-1]-g.Times[0])) - 0.03*math.Min(1, 100*math.Abs(shift))
 	return l, ok
@@ -126,7 +130,7 @@ func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding)
 		distance := func(c *cluster) int { return int(c.box.Centre().Distance(data.box.Centre())) }
 		slices.SortStableFunc(references, func(a, b *cluster) int { return distance(a) - distance(b) })
 		for _, reference := range references[:min(len(references), mostReferences)] {
-			if data.wave.Fit > min(0.9, reference.wave.Fit-0.05) {
+			if data.wave.Fit >= min(0.97, reference.wave.Fit) {
 				continue
 			}
 			if l, ok := c.connect(reference, data, g); ok && (best.data == nil || l.merit > best.merit) {

@@ -4,6 +4,7 @@ package profile
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +16,9 @@ import (
 
 // sizeLimit is hundreds of times the largest real profile.
 const sizeLimit = 256 << 10
+
+// bareChips matches chips that were written as a number, which TOML refuses if they start with 0.
+var bareChips = regexp.MustCompile(`(?m)^([\w \t.-]+=[ \t]*)(0[01]+)([ \t]*(#.*)?)$`)
 
 // Load gives a file's settings, each with its line. A key under [mode] comes as "mode.key".
 func Load(path string) ([]option.Setting, error) {
@@ -32,6 +36,7 @@ func Parse(name, text string) (settings []option.Setting, err error) {
 	if strings.Count(text, "[")+strings.Count(text, "{") > mostBrackets {
 		return nil, fmt.Errorf("%s: it has more than the limit of %d brackets", name, mostBrackets)
 	}
+	text = bareChips.ReplaceAllString(text, `$1"$2"$3`)
 	var parser unstable.Parser
 	data, table := []byte(text), ""
 	parser.Reset(data)

@@ -120,7 +120,7 @@ func (l *Lamp) findEdges(noise float32) {
 		if smooth {
 			level = dsp.RunningMean(level, 1)
 		}
-		f.Edges, means[i] = edgesOf(level, step), dsp.Mean(level)
+		f.Edges, means[i] = edgesOf(level, max(step, min(0.25*(slices.Max(level)-slices.Min(level)), 0.25))), dsp.Mean(level)
 	}
 	l.Duty = dsp.Clamp(float64(dsp.Median(means)), 0.08, 0.92)
 }

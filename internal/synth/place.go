@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/emit"
 	"github.com/occkit/occkit/internal/sim"
 	"github.com/occkit/occkit/internal/unit"
@@ -33,6 +34,14 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 	size := cmp.Or(t.Size, min(cmp.Or(sent.Setup.LampSize, usualLampSize)*min(picture.W, picture.H), room/aspect/1.2))
 	if t.Size == 0 && size < 0.2*picture.H {
 		size = min(size, room/2)
+	}
+	// A lamp for stripes spans its share of the shutter's lines, however narrow the picture.
+	if share := sent.Setup.LampSize; t.Size == 0 && share > 0.2 && c.Axis() == decoders.Rows {
+		size = share * picture.H
+		aspect = min(aspect, room/1.2/size)
+	} else if t.Size == 0 && share > 0.2 {
+		size = min(share*picture.W*aspect, picture.H/1.3)
+		aspect = share * picture.W / size
 	}
 	pitch, centre := cmp.Or(t.Pitch, min(2.2*size*aspect, room)), t.centreIn(picture)
 	sin, cos := math.Sincos(t.Angle * math.Pi / 180)
