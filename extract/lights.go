@@ -55,8 +55,8 @@ func (*Lights) BlockFrames() int { return blockFrames }
 // Crowded reports whether more lights changed at once than can be followed.
 func (l *Lights) Crowded() bool { return l.crowded }
 
-// Add takes the next frames. It is done with them when it returns.
-func (l *Lights) Add(frames []*video.Frame) error {
+// Add takes the next frames, and seeks no new lights in the given boxes. It is done with them when it returns.
+func (l *Lights) Add(frames []*video.Frame, ignored []decoders.Box) error {
 	if len(frames) == 0 {
 		return nil
 	}
@@ -84,6 +84,9 @@ func (l *Lights) Add(frames []*video.Frame) error {
 		l.steps = append(l.steps, v.step)
 	}
 	b.ignoreOutside(l.roi)
+	for _, box := range ignored {
+		b.claim(box.Grow(max(box.W, box.H) / 12))
+	}
 	l.followPoints()
 	l.followRegions()
 	l.retire()

@@ -28,6 +28,8 @@ type Info struct {
 	Width, Height int
 	// Still is true for a single picture.
 	Still bool
+	// Pictures is true for a folder of them.
+	Pictures bool
 	// Rate is the mean rate that the file is stamped with. Frames and Duration are what it claims. Each may be 0.
 	Rate     unit.Hertz
 	Frames   int

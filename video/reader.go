@@ -75,7 +75,7 @@ func (r *Reader) start() error {
 	nominal := cmp.Or(track.nominalRate(), defaultRate)
 	if n := len(r.in.numbers); n > 0 {
 		nominal = defaultRate
-		r.Info.Rate, r.Info.Frames, r.Info.Still = nominal, n, n == 1
+		r.Info.Rate, r.Info.Frames, r.Info.Still, r.Info.Pictures = nominal, n, n == 1, true
 		r.Info.Duration = unit.Seconds(r.in.numbers[n-1]+1) * nominal.Period()
 	}
 	r.Info.CaptureRate = cmp.Or(r.options.CaptureRate, r.Info.CaptureRate)

@@ -23,6 +23,7 @@ func decode(c *cli.Context) error {
 	}
 	options.Explain, options.Detail = c.Bool("explain"), c.Bool("detail")
 	first := true
+	options.Series = &pipeline.Series{}
 	return eachFile(c, options, func(r *report.Report) (bool, error) {
 		var saving error
 		if folder := c.String("out"); folder != "" {

@@ -28,12 +28,14 @@ func filmCommand() *cli.Command {
 	return &cli.Command{
 		Name: "film", Usage: "film a transmitter with a simulated camera, and write the truth beside the clip",
 		Description: keysOf("Keys of --camera", (&synth.Scenario{}).CameraOptions()) + "\n\n" + keysOf("Keys of --place", (&synth.Place{}).Options()),
-		Flags: append(messageFlags("the video or picture `FILE` to write"),
+		Flags: append(messageFlags("the video or picture `FILE` to write"), hostFlag(),
 			&cli.StringSliceFlag{Name: "camera", Usage: "change the camera, as `KEY=VALUE`"},
 			&cli.StringSliceFlag{Name: "place", Usage: "place the transmitter, as `KEY=VALUE`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the `NUMBER` that decides noise, shake and the background"},
 		),
-		Action: film,
+		Action: func(c *cli.Context) error {
+			return withHost(c, func(t synth.Transmitter, path string) error { return film(c, t, path) })
+		},
 	}
 }
 
@@ -46,15 +48,7 @@ func outputOf(c *cli.Context) (string, error) {
 	return path, atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"))
 }
 
-func film(c *cli.Context) error {
-	t, err := transmitterOf(c)
-	if err != nil {
-		return err
-	}
-	path, err := outputOf(c)
-	if err != nil {
-		return err
-	}
+func film(c *cli.Context, t synth.Transmitter, path string) error {
 	camera, cameraErr := option.ParseSettings(c.StringSlice("camera"))
 	place, placeErr := option.ParseSettings(c.StringSlice("place"))
 	s, err := synth.For(t)
@@ -71,7 +65,7 @@ func film(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := take.Scene.Film(c.Context, path); err != nil {
+	if err := errors.Join(take.Scene.Film(c.Context, path), t.Host.Err()); err != nil {
 		return err
 	}
 	return atomicfile.Write(strings.TrimSuffix(path, filepath.Ext(path))+".truth.json", take.Truth().WriteJSON)

@@ -9,5 +9,5 @@ import (
 
 // Modes lists every mode, family by family.
 func Modes() []decoders.Mode {
-	return slices.Concat(pointModes, stripeModes, screenModes, ofdmModes, userModes)
+	return slices.Concat(pointModes, stripeModes, screenModes, userModes)
 }

@@ -37,14 +37,37 @@ type Lamp struct {
 	X, Y float64
 }
 
+// DisplayRate is that of every screen.
+const DisplayRate unit.Hertz = 30
+
 // Screen is a cycle of pictures.
 type Screen struct {
 	Width, Height int
-	// Rate is the display's, and Frames the number of its frames in one cycle.
-	Rate   unit.Hertz
-	Frames int
-	// Draw paints display frame i, from 0 to Frames-1, over the whole of dst.
-	Draw func(i int, dst *image.RGBA)
+	// Pictures is their number, and Hold the display frames for which each is shown.
+	Pictures, Hold int
+	// Draw paints a picture over the whole of dst, or with Overlay adds it to what Beneath has painted there.
+	Draw    func(picture int, dst *image.RGBA)
+	Overlay bool
+	Beneath func(frame int, dst *image.RGBA)
+	// Grey says that no picture has colour, and Steady that all are alike.
+	Grey, Steady bool
+}
+
+// Show paints a display frame, counted from the start of the transmission.
+func (s *Screen) Show(frame int, dst *image.RGBA) {
+	if s.Beneath != nil {
+		s.Beneath(frame, dst)
+	}
+	s.Draw(frame/s.Hold%s.Pictures, dst)
+}
+
+// Repeat is the transmission of the screen for at least length, with a packet for every that many pictures.
+func (s *Screen) Repeat(m Message, pictures int, length unit.Seconds) *Transmission {
+	t := &Transmission{Screen: s, Cycle: unit.Seconds(pictures*s.Hold) * DisplayRate.Period()}
+	for start := unit.Seconds(0); start == 0 || start < length; start += t.Cycle {
+		t.Sent = append(t.Sent, Sent{start, start + t.Cycle, m})
+	}
+	return t
 }
 
 // Sent is one packet on the air.

@@ -80,6 +80,9 @@ func (g *gatherer) candidates(s *source) []report.Candidate {
 	if s.Mode != decoders.Unknown {
 		candidates = append(candidates, report.Candidate{Mode: s.Mode, Score: s.Score, Why: s.Why})
 	}
+	for _, f := range s.rivals {
+		candidates = keepBest(candidates, report.Candidate{Mode: f.Mode, Score: f.Score, Why: f.Why})
+	}
 	for _, lamp := range s.Lamps {
 		for _, c := range g.lights[lamp.Light].candidates {
 			candidates = keepBest(candidates, c)

@@ -87,17 +87,9 @@ func (g *gatherer) sourceOf(f *decoders.Finding) *source {
 			return s
 		}
 	}
-	s := &source{decoders.Finding{Mode: f.Mode}}
+	s := &source{Finding: decoders.Finding{Mode: f.Mode}}
 	g.sources = append(g.sources, s)
 	return s
-}
-
-func (g *gatherer) addScreens(findings []decoders.Finding) {
-	for _, f := range findings {
-		if f.Score >= decoders.Floor && len(f.Outlines) > 0 {
-			g.sources = append(g.sources, &source{f})
-		}
-	}
 }
 
 func (g *gatherer) report() *report.Report {
@@ -112,7 +104,10 @@ func (g *gatherer) report() *report.Report {
 		r.Times = g.times
 	}
 	for _, s := range append(g.sources, g.unknownSources()...) {
-		r.Sources = append(r.Sources, g.describe(s))
+		// A screen's cells blink and tear like lamps, but no light on one is a transmitter of its own.
+		if len(s.Lamps) == 0 || !g.onScreen(s.Lamps[0].Light) {
+			r.Sources = append(r.Sources, g.describe(s))
+		}
 	}
 	if g.options.Map != nil {
 		g.options.Map.Apply(r, func(id decoders.LightID) map[int]unit.Point { return g.lights[id].places })

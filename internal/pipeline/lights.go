@@ -96,13 +96,12 @@ func keepBest(candidates []report.Candidate, c report.Candidate) []report.Candid
 	return candidates
 }
 
-// unknownSources makes a source of each light that no mode won and that is no part of a decoded screen.
+// unknownSources makes a source of each light that no mode won.
 func (g *gatherer) unknownSources() []*source {
 	var unknown []*source
 	for _, id := range slices.Sorted(maps.Keys(g.lights)) {
-		centre := g.lights[id].box.Centre()
-		if !slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(id) || s.screenBox().Holds(centre) }) {
-			unknown = append(unknown, &source{decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
+		if !slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(id) }) {
+			unknown = append(unknown, &source{Finding: decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
 		}
 	}
 	return unknown

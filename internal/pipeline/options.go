@@ -26,6 +26,9 @@ type Options struct {
 	// Map names the lamps, and may give the camera's position.
 	Map *places.Map
 
+	// Series, if set, joins a QR transfer with the recordings that had it before.
+	Series *Series
+
 	// Progress is told of each frame, with the number that the file claims, which may be 0 or wrong.
 	Progress func(done, claimed int) `json:"-"`
 	// Signals is shown each window, and how many of its frames the one before it had too.

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/occkit/occkit/extract"
+	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/video"
 )
 
@@ -63,7 +64,7 @@ func (g *gatherer) analyse(frames []*video.Frame, lights *extract.Lights, watche
 	for _, f := range frames {
 		g.count(f.Index, f.Time)
 		for _, w := range watchers {
-			w.Push(f)
+			w.Add(f)
 		}
 		if g.options.Progress != nil {
 			g.options.Progress(f.Index+1, claimed)
@@ -72,5 +73,9 @@ func (g *gatherer) analyse(frames []*video.Frame, lights *extract.Lights, watche
 	if !g.readsLights() {
 		return nil
 	}
-	return lights.Add(frames)
+	var screens []unit.Box
+	for _, w := range watchers {
+		screens = append(screens, w.Boxes()...)
+	}
+	return lights.Add(frames, screens)
 }

@@ -11,14 +11,6 @@ import (
 	"github.com/occkit/occkit/video"
 )
 
-// watcher follows a recording frame by frame for the modes that read screens.
-type watcher interface {
-	// Push must be done with the frame when it returns.
-	Push(f *video.Frame)
-	// Finish returns a finding for each screen. It is called once, also after an error, and frees all that is held.
-	Finish() []decoders.Finding
-}
-
 // Run decodes one recording. Errors in the options come before the file is touched.
 func Run(ctx context.Context, path string, options Options) (*report.Report, error) {
 	modes, err := modeset.Receivers(options.Modes, options.Settings)
@@ -38,10 +30,10 @@ func Run(ctx context.Context, path string, options Options) (*report.Report, err
 		return nil, fmt.Errorf("%s: the region of interest is outside the picture of %d×%d", path, info.Width, info.Height)
 	}
 	g := newGatherer(modes, options, info.Width, info.Height)
-	watchers := append(screenWatchers(modes, info, options), ofdmWatchers(modes, info, options)...)
+	watchers := g.watchers(info)
 	err = pass(reader, g, watchers)
 	for _, w := range watchers {
-		g.addScreens(w.Finish())
+		w.Finish()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

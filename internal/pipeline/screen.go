@@ -1,9 +1,97 @@
 package pipeline
 
 import (
-	"github.com/occkit/occkit/internal/modeset"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/extract/qrcode"
+	"github.com/occkit/occkit/extract/screen"
+	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/video"
 )
 
-// screenWatchers joins extraction to the screen modes that are in use.
-func screenWatchers([]modeset.Entry, video.Info, Options) []watcher { return nil }
+// watcher follows a recording frame by frame for the modes that read screens.
+type watcher interface {
+	// Add must be done with the frame when it returns.
+	Add(f *video.Frame)
+	// Boxes lists the screens that are being read, in which no lights need be sought.
+	Boxes() []unit.Box
+	Finish()
+}
+
+// Series joins the parts of one transfer across the recordings that it is given to, in turn.
+type Series struct{ session decoders.SymbolSession }
+
+type symbolWatcher struct {
+	*qrcode.Follower
+	finish func()
+}
+
+func (w symbolWatcher) Finish() { w.finish() }
+
+// watchers joins extraction to the screen modes that are in use.
+func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
+	const fewFrames = 4
+	var readers []decoders.GridReader
+	for _, m := range g.modes {
+		if reader, ok := m.Codec.(decoders.GridReader); ok {
+			readers = append(readers, reader)
+		}
+		if reader, ok := m.Codec.(decoders.SymbolReader); ok {
+			series := g.options.Series
+			if series == nil {
+				series = &Series{}
+			}
+			if series.session == nil {
+				series.session = reader.NewSession()
+			}
+			thorough := info.Still || info.Pictures && info.Frames <= 64 || info.Frames > 0 && info.Frames <= fewFrames
+			watchers = append(watchers, symbolWatcher{qrcode.NewFollower(series.session, g.options.ROI, thorough), func() {
+				for _, f := range series.session.Finish() {
+					g.sources = append(g.sources, &source{Finding: f})
+				}
+			}})
+		}
+	}
+	if len(readers) > 0 && !info.Still {
+		watchers = append(watchers, screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) }))
+	}
+	return watchers
+}
+
+func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders.Grid) {
+	grid.Detail = g.options.Detail
+	var best decoders.Finding
+	var others []decoders.Finding
+	for _, reader := range readers {
+		f := reader.ReadGrid(grid)
+		if others = append(others, f); f.Score > best.Score {
+			best = f
+		}
+	}
+	if best.Score < decoders.Floor {
+		return
+	}
+	// One screen may be followed by two outlines, or found again after it was lost.
+	box := unit.Bounds(best.Outlines[0].Corners[:]...)
+	i := slices.IndexFunc(g.sources, func(s *source) bool { return s.Mode == best.Mode && (s.screen == id || s.covers(box.Centre())) })
+	if i < 0 {
+		i, g.sources = len(g.sources), append(g.sources, &source{Finding: decoders.Finding{Mode: best.Mode}, screen: id, rivals: others})
+	}
+	g.sources[i].absorb(&best)
+}
+
+// covers reports whether a screen was ever over a place.
+func (s *source) covers(p unit.Point) bool {
+	for i := 0; i < len(s.Outlines); i += 1 + len(s.Outlines)/64 {
+		if box := unit.Bounds(s.Outlines[i].Corners[:]...); box.Grow(max(box.W, box.H) / 6).Holds(p) {
+			return true
+		}
+	}
+	return false
+}
+
+// onScreen reports whether a light is only a part of a screen that was decoded.
+func (g *gatherer) onScreen(id decoders.LightID) bool {
+	return slices.ContainsFunc(g.sources, func(s *source) bool { return s.covers(g.lights[id].box.Centre()) })
+}

@@ -8,7 +8,12 @@ import (
 )
 
 // source is the findings of one transmitter, joined across windows.
-type source struct{ decoders.Finding }
+type source struct {
+	decoders.Finding
+	// screen numbers a screen of cells, and rivals has how the other modes fared on it.
+	screen int
+	rivals []decoders.Finding
+}
 
 func (s *source) has(id decoders.LightID) bool {
 	return slices.ContainsFunc(s.Lamps, func(l decoders.Lamp) bool { return l.Light == id })
@@ -25,6 +30,11 @@ func (s *source) absorb(f *decoders.Finding) {
 		}
 	}
 	s.Packets, s.Config = mergePackets(s.Packets, f.Packets), mergePackets(s.Config, f.Config)
+	for _, o := range f.Outlines {
+		if len(s.Outlines) == 0 || o.Frame > s.Outlines[len(s.Outlines)-1].Frame {
+			s.Outlines = append(s.Outlines, o)
+		}
+	}
 	s.Missed = appendLater(s.Missed, f.Missed, func(i decoders.Interval) decoders.Interval { return i })
 	s.Spans = appendLater(s.Spans, f.Spans, func(s decoders.Span) decoders.Interval { return decoders.Interval{Start: s.Start, End: s.End} })
 }

@@ -66,6 +66,11 @@ func (p *Place) Options() []option.Option {
 		option.Bool(&p.Wall, "wall", "the lamp is out of view, and lights the background"),
 		option.Float(&p.Gain, "gain", 0.001, 1000, "the brightness when lit, where 1 saturates"),
 		option.Float(&p.Glare, "glare", 0.0001, 1, "the share of the light that spills past the edge"),
+		option.Float(&p.Tilt, "tilt", -80, 80, "degrees that a screen is turned away"),
+		option.Float(&p.Blur, "blur", 0.01, 20, "the lens's blur of a screen, in pixels"),
+		option.Float(&p.Crosstalk, "crosstalk", 0, 0.3, "the share of a screen's colour that reaches each other channel"),
+		option.Float(&p.Tint, "tint", -0.9, 0.9, "white-balance error: more red and less blue"),
+		option.Float(&p.HostMotion, "host-motion", 0, 100, "pixels a frame that haql's built-in host slides"),
 	}
 }
 

@@ -40,6 +40,8 @@ type Transmitter struct {
 	Delay unit.Seconds
 	// Hidden is a stretch of the recording in which something stands in front.
 	Hidden decoders.Interval
+	// Host is the picture that a hidden code lies on, if the user gave one.
+	Host *Host
 	Place
 }
 
@@ -59,6 +61,10 @@ type Place struct {
 	Wall bool
 	// Gain and Glare are as in sim.Lamp.
 	Gain, Glare float64
+	// Tilt turns a screen away about its upright axis, in degrees. Blur, Crosstalk and Tint are as in sim.Screen.
+	Tilt, Blur, Crosstalk, Tint float64
+	// HostMotion is how many pixels a frame the stand-in for a host slides.
+	HostMotion float64
 }
 
 // Modulate runs the transmitter's mode for at least length.
@@ -78,6 +84,11 @@ func (t *Transmitter) Modulate(length unit.Seconds) (*emit.Transmission, error) 
 	sent, err := modulator.Modulate(t.Message, length)
 	if err != nil {
 		return nil, fmt.Errorf("mode %s: %w", t.Mode, err)
+	}
+	if sent.Screen != nil && sent.Screen.Overlay {
+		t.beneath(sent.Screen)
+	} else if t.Host != nil {
+		return nil, fmt.Errorf("mode %s hides in no host", t.Mode)
 	}
 	return sent, nil
 }
@@ -144,7 +155,9 @@ func (s *Scenario) Build() (*Take, error) {
 			return nil, err
 		}
 		src := source{Transmitter: t, sent: sent}
-		if src.parts, err = placeLamps(&t, sent, &c); err != nil {
+		if sent.Screen != nil {
+			src.parts, take.Scene.Colour = []part{placeScreen(&t, sent, &c)}, take.Scene.Colour || !sent.Screen.Grey
+		} else if src.parts, err = placeLamps(&t, sent, &c); err != nil {
 			return nil, err
 		}
 		for _, p := range src.parts {

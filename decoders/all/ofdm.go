@@ -1,5 +1,0 @@
-package all
-
-import "github.com/occkit/occkit/decoders"
-
-var ofdmModes = []decoders.Mode{}

@@ -1,0 +1,124 @@
+// Package aql is asynchronous quick link: a square of coloured cells, three bits each, ten blocks a second.
+//
+//	cell      b₀ is blue, b₁ green, b₂ red
+//	corners   2×2 each: green on; blue on but at the bottom right; red on at even clock indices
+//	packet    | training block | block | block | … |      the blocks carry the default frame
+//	block     | Ab (1 or 7 bits) | data | 0101… |          plain, in RS(15,7), or also interleaved and convolved
+package aql
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/blocks"
+	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/emit"
+	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// Mode is the entry in the list of modes.
+var Mode = decoders.Mode{
+	Name: name, Family: decoders.Screens, Summary: "a square of coloured cells, three bits each",
+	New: func() decoders.Codec {
+		return &codec{Format: frames.Default(), side: 16, hold: 3, ab: "1", code: blocks.Plain}
+	},
+}
+
+const (
+	name       = "aql"
+	cornerSide = 2
+	leastSide  = 10
+)
+
+type codec struct {
+	frames.Format
+	side, hold int
+	ab         string
+	code       blocks.Code
+}
+
+func (c *codec) Options() []option.Option {
+	return []option.Option{
+		frames.CRCOption(&c.CRC),
+		option.Int(&c.side, "grid", leastSide, 48, "cells along a side").Chosen().ForTransmit(),
+		option.Int(&c.hold, "hold", 2, 30, "display frames, at 30 a second, for each block").Chosen().ForTransmit(),
+		option.Enum(&c.ab, "ab", "clock bits in a block", "1", "7").ForTransmit(),
+		option.Enum(&c.code, "fec", "a block's protection", blocks.Plain, blocks.RS, blocks.Convolutional).ForTransmit(),
+	}
+}
+
+var longAb = [4]codes.Bits{codes.MustBits("0101010"), codes.MustBits("1010101"), codes.MustBits("1111000"), codes.MustBits("0000111")}
+
+// training gives the blue, green and red bits of the training block's cells: a word in black and white, then Walsh chips.
+func training(cells int) (bits codes.Bits) {
+	const word, red, green, blue = 0xF0CCAA9633550F69, 0b11001100, 0b11110000, 0b11000011
+	for i := range cells {
+		if i < 64 {
+			bits = append(bits, slices.Repeat(codes.Bits{uint8(uint64(word) >> (63 - i) & 1)}, 3)...)
+		} else {
+			bits = append(bits, uint8(blue)>>(7-i%8)&1, uint8(green)>>(7-i%8)&1, uint8(red)>>(7-i%8)&1)
+		}
+	}
+	return bits
+}
+
+func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
+	cells := c.side*c.side - 4*cornerSide*cornerSide
+	abOf := func(index int) codes.Bits {
+		if c.ab == "7" {
+			return longAb[index%4]
+		}
+		return codes.Bits{uint8(1 - index%2)}
+	}
+	size := c.code.Capacity(3*cells) - len(abOf(0))
+	if size < 1 {
+		return nil, fmt.Errorf("a grid of %d has no room for that code", c.side)
+	}
+	bits, err := c.Encode(m.Payload, 1)
+	if err := errors.Join(m.PayloadOnly(), err); err != nil {
+		return nil, err
+	}
+	parts := slices.Collect(slices.Chunk(bits, size))
+	count, pixels := len(parts)+1, max(12, 640/c.side)&^1
+	// A file that loops has to bring the clock index round too.
+	period := 2 * min(len(abOf(0)), 2)
+	packets := 1
+	for packets*count%period != 0 {
+		packets++
+	}
+	screen := &emit.Screen{Width: pixels * (c.side + 2), Height: pixels * (c.side + 2), Hold: c.hold, Pictures: packets * count}
+	screen.Draw = func(index int, dst *image.RGBA) {
+		block := training(cells)
+		if index%count > 0 {
+			block = c.code.Encode(abOf(index), parts[index%count-1], 3*cells)
+		}
+		c.paint(dst, index, block, pixels)
+	}
+	t := screen.Repeat(m, count, length)
+	t.Setup = emit.Setup{Exposure: 8e-3, LampSize: 0.8, Length: max(1, 2.4*t.Cycle)}
+	return t, nil
+}
+
+func (c *codec) paint(dst *image.RGBA, index int, bits codes.Bits, pixels int) {
+	draw.Draw(dst, dst.Rect, image.Black, image.Point{}, draw.Src)
+	for i := range c.side * c.side {
+		x, y := i%c.side, i/c.side
+		cell := codes.Bits{1, 1, uint8(1 - dsp.Mod(index, 2))}
+		if !blocks.IsCorner(x, y, c.side, c.side, cornerSide) {
+			cell, bits = bits[:3], bits[3:]
+		} else if min(x, y) >= cornerSide {
+			cell[0] = 0
+		}
+		square := image.Rect(x+1, y+1, x+2, y+2)
+		square.Min, square.Max = square.Min.Mul(pixels), square.Max.Mul(pixels)
+		draw.Draw(dst, square, image.NewUniform(color.RGBA{255 * cell[2], 255 * cell[1], 255 * cell[0], 255}), image.Point{}, draw.Src)
+	}
+}

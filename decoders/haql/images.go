@@ -1,0 +1,165 @@
+package haql
+
+import (
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/dsp"
+)
+
+// still is the cells of one image, or the difference between images: Grey, Across and Down.
+type still [3][]float32
+
+func stillOf(f *decoders.GridFrame) still { return still{f.Grey, f.Across, f.Down} }
+
+func (s *still) add(o still, weight float64) {
+	for k := range s {
+		if s[k] == nil {
+			s[k] = make([]float32, len(o[k]))
+		}
+		for i, v := range o[k] {
+			s[k][i] += float32(weight) * v
+		}
+	}
+}
+
+// findClock returns the images a second, and each frame's time in images. It goes by the mean brightness,
+// which rises and falls once a block, and by how much the steps between cells change from frame to frame.
+func findClock(g *decoders.Grid) (rate float64, places []float64) {
+	const nearby = 45
+	n := len(g.Frames)
+	changes, times := make([]float32, n), make([]float64, n)
+	for i := range g.Frames {
+		f, before := &g.Frames[i], &g.Frames[max(i-1, 0)]
+		for j := range f.Across {
+			changes[i] += min(dsp.Abs(f.Across[j]-before.Across[j]), 16) + min(dsp.Abs(f.Down[j]-before.Down[j]), 16)
+		}
+		times[i] = float64(f.Time+before.Time) / 2
+	}
+	changes[0] = changes[1]
+	for i, mean := range dsp.RunningMean(changes, 10) {
+		changes[i] -= mean
+	}
+	beat := func(from, to int, rate float64) (sum complex128) {
+		for i := max(from, 0); i < min(to, n); i++ {
+			sum += complex(float64(changes[i]), 0) * dsp.Turn(times[i]*rate)
+		}
+		return sum
+	}
+	frameRate, most := float64(n-1)/float64(g.Frames[n-1].Time-g.Frames[0].Time), 0.0
+	// Displays hold an image for a whole number of their frames. A slow clock shows at its multiples too.
+	for hold := 20; hold >= 5; hold-- {
+		trial, power := 60/float64(hold), 0.0
+		for from := 0; from < n && trial < 0.46*frameRate; from += 2 * nearby {
+			power += dsp.Power(beat(from, from+2*nearby, trial))
+		}
+		if power > 1.7*most {
+			rate, most = trial, power
+		}
+	}
+	phase := 0.0
+	for i := range g.Frames {
+		if i%16 == 0 {
+			phase += dsp.Wrap(dsp.Cycles(beat(i-nearby, i+nearby, rate)) - phase)
+		}
+		places = append(places, float64(g.Frames[i].Time)*rate-phase)
+	}
+	return rate, places
+}
+
+// picture is one image of the display. It has no cells if no frame showed it.
+type picture struct {
+	start decoders.Seconds
+	still
+}
+
+// picturesOf blends the frames of each image, those nearest its middle counting most.
+func picturesOf(g *decoders.Grid, rate float64, places []float64) []picture {
+	const most = 1 << 16
+	first := dsp.Floor(places[0])
+	pictures := make([]picture, dsp.Clamp(dsp.Floor(slices.Max(places))-first+1, 1, most))
+	weights := make([]float64, len(pictures))
+	for pass := range 2 {
+		for i, place := range places {
+			k, weight := dsp.Floor(place)-first, math.Pow(math.Sin(math.Pi*dsp.Frac(place)), 4)+1e-6
+			switch {
+			case k < 0 || k >= len(pictures):
+			case pass == 0:
+				weights[k] += weight
+				pictures[k].start = g.Frames[i].Time - decoders.Seconds(dsp.Frac(place)/rate)
+			case weights[k] > 0.15:
+				pictures[k].add(stillOf(&g.Frames[i]), weight/weights[k])
+			}
+		}
+	}
+	for k := 1; k < len(pictures); k++ {
+		if weights[k] == 0 {
+			pictures[k].start = pictures[k-1].start + decoders.Seconds(1/rate)
+		}
+	}
+	return pictures
+}
+
+// difference is an image less the mean of those on both sides, which also takes out the host's steady motion.
+func difference(pictures []picture, k int) (d still, ok bool) {
+	var sides []still
+	for _, j := range []int{k - 1, k + 1} {
+		if j >= 0 && j < len(pictures) && pictures[j].still[0] != nil {
+			sides = append(sides, pictures[j].still)
+		}
+	}
+	if pictures[k].still[0] == nil || len(sides) == 0 {
+		return d, false
+	}
+	d.add(pictures[k].still, 1)
+	for _, side := range sides {
+		d.add(side, -1/float64(len(sides)))
+	}
+	return d, true
+}
+
+// cellRatios weighs each cell's own rise together with the steps at its borders, by belief propagation. Either
+// kind of evidence counts by how cleanly it falls on its levels, and a wild value counts for little.
+func cellRatios(d still, delta float64, columns, rows int) []float32 {
+	const rounds = 10
+	scatter := func(values []float32, distance func(float64) float64) float64 {
+		errors := make([]float64, len(values))
+		for i, v := range values {
+			errors[i] = distance(float64(v))
+		}
+		return max(1.4*dsp.Quantile(errors, 0.6), 0.1*delta)
+	}
+	greyScatter := scatter(d[0], func(v float64) float64 { return min(math.Abs(v), math.Abs(v-delta)) })
+	stepScatter := scatter(slices.Concat(d[1], d[2]), func(v float64) float64 { return min(math.Abs(v), math.Abs(math.Abs(v)-delta)) })
+	likelihood := func(off, scatter float64) float64 { return -2.5 * math.Log1p(dsp.Square(off/scatter)/4) }
+	n := columns * rows
+	own, beliefs, messages := make([]float64, n), make([]float64, n), make([][4]float64, n)
+	for i, v := range d[0] {
+		own[i] = likelihood(float64(v)-delta, greyScatter) - likelihood(float64(v), greyScatter)
+	}
+	copy(beliefs, own)
+	// send passes what a cell believes to a neighbour that is a step brighter, and side says from where.
+	send := func(from, to, side int, step float64) {
+		belief, same := beliefs[from]-messages[from][side^1], likelihood(step, stepScatter)
+		message := max(likelihood(step-delta, stepScatter), belief+same) - max(same, belief+likelihood(step+delta, stepScatter))
+		beliefs[to] += (message - messages[to][side]) / 2
+		messages[to][side] += (message - messages[to][side]) / 2
+	}
+	isCorner := func(i int) bool { return (i%columns == 0 || i%columns == columns-1) && (i < columns || i >= n-columns) }
+	for range rounds {
+		for i := range n {
+			for axis, next := range [2]int{i + 1, i + columns} {
+				if next < n && (axis == 1 || next%columns != 0) && !isCorner(i) && !isCorner(next) {
+					send(i, next, 2*axis, float64(d[1+axis][i]))
+					send(next, i, 2*axis+1, -float64(d[1+axis][i]))
+				}
+			}
+		}
+	}
+	ratios := make([]float32, n)
+	for i, belief := range beliefs {
+		ratios[i] = float32(belief)
+	}
+	return ratios
+}

@@ -1,0 +1,187 @@
+// Package screen finds screens of cells in frames, follows them, and reduces them to per-cell traces. It knows
+// nothing of protocols.
+package screen
+
+import (
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/pixels"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/video"
+)
+
+const (
+	// trialFrames is how long a quadrangle is watched for a grid, and rest how long it is then left alone.
+	trialFrames, rest = 12, 75
+	// searchEvery is the number of frames between searches for new quadrangles.
+	searchEvery = 15
+	// windowFrames is two minutes, of which the next window has two thirds again.
+	windowFrames = 3600
+)
+
+// Follower turns the screens of one recording into grids.
+type Follower struct {
+	roi unit.Box
+	// emit gets a screen's grid, a window at a time, with a number that stays with the screen.
+	emit func(id int, g *decoders.Grid)
+
+	finder         quadFinder
+	tracks         []*track
+	reduced        [3]pixels.Plane
+	spare          []*patch
+	frames, lastID int
+}
+
+type track struct {
+	id int
+	quad
+	// whole is set for the picture itself, which a screen may fill.
+	whole bool
+	// lost counts the frames since its edges were seen. It is left alone before the frame resume.
+	lost, resume int
+	trial        []*patch
+	borders      borders
+	grid         decoders.Grid
+}
+
+// NewFollower searches the given part of the picture. Emit must not keep the grid.
+func NewFollower(roi decoders.Box, emit func(id int, g *decoders.Grid)) *Follower {
+	return &Follower{roi: roi, emit: emit}
+}
+
+// Boxes lists the screens that are in view and show a grid.
+func (f *Follower) Boxes() (boxes []decoders.Box) {
+	for _, t := range f.tracks {
+		if t.grid.Columns > 0 && !t.whole {
+			boxes = append(boxes, t.box())
+		}
+	}
+	return boxes
+}
+
+// Add takes the next frame.
+func (f *Follower) Add(frame *video.Frame) {
+	const patience = 45
+	if min(frame.Width, frame.Height) < 96 {
+		return
+	}
+	reach := float64(max(frame.Width, frame.Height)) / 130
+	urgent := false
+	for _, t := range f.tracks {
+		if t.lost++; t.whole || f.frames < t.resume || t.snap(frame, reach) {
+			t.lost = 0
+		}
+		urgent = urgent || t.grid.Columns > 0 && t.lost%3 == 1
+	}
+	if urgent || f.frames%searchEvery == 0 || f.frames == 2 {
+		f.search(frame)
+	}
+	levels := 0
+	for _, t := range f.tracks {
+		if t.lost == 0 && f.frames >= t.resume {
+			f.watch(t, frame, &levels)
+		}
+	}
+	f.frames++
+	f.tracks = slices.DeleteFunc(f.tracks, func(t *track) bool {
+		gone := t.lost > patience || t.grid.Columns == 0 && (t.lost > 3 || t.resume == f.frames)
+		if gone {
+			f.close(t)
+		}
+		return gone
+	})
+}
+
+func (f *Follower) search(frame *video.Frame) {
+	const mostOnTrial, mostTracks = 3, 16
+	r := f.roi
+	whole := quad{{X: r.X, Y: r.Y}, {X: r.X + r.W, Y: r.Y}, {X: r.X + r.W, Y: r.Y + r.H}, {X: r.X, Y: r.Y + r.H}}
+	started := 0
+	for _, q := range append(f.finder.find(frame, r), whole) {
+		i := slices.IndexFunc(f.tracks, func(t *track) bool {
+			if t.grid.Columns == 0 {
+				return t.box().IoU(q.box()) > 0.88 && t.whole == (q == whole)
+			}
+			return t.box().IoU(q.box()) > 0.6 && !t.whole || t.box().Intersect(q.box()).Area() > 0.8*q.box().Area()
+		})
+		switch {
+		case i < 0 && (started < mostOnTrial || q == whole) && len(f.tracks) < mostTracks:
+			f.lastID, started = f.lastID+1, started+1
+			f.tracks = append(f.tracks, &track{id: f.lastID, quad: q, whole: q == whole})
+		case i >= 0 && f.tracks[i].lost > 0 && f.tracks[i].box().IoU(q.box()) > 0.6:
+			f.tracks[i].moveTo(q)
+		}
+	}
+}
+
+// moveTo keeps each corner's number.
+func (t *track) moveTo(q quad) {
+	nearest := 0
+	for i := range q {
+		if q[i].Distance(t.quad[0]) < q[nearest].Distance(t.quad[0]) {
+			nearest = i
+		}
+	}
+	t.quad, t.lost = quad(slices.Concat(q[nearest:], q[:nearest])), 0
+}
+
+// watch keeps a track's patches until they show a grid or have had their chance, and from then on only its cells.
+func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
+	luma, factor, box := pixels.Plane{W: frame.Width, H: frame.Height, Pix: frame.Y}, 1.0, t.box()
+	for level := 0; level < len(f.reduced) && min(box.W, box.H) > 1.7*factor*patchSide; level++ {
+		if level == *levels {
+			f.reduced[level].MeanOf(luma)
+			*levels++
+		}
+		luma, factor = f.reduced[level], 2*factor
+	}
+	if len(f.spare) == 0 {
+		f.spare = append(f.spare, &patch{})
+	}
+	p := f.spare[len(f.spare)-1]
+	p.rectify(frame, luma, factor, t.quad)
+	if t.grid.Columns > 0 {
+		if t.grid.Frames = append(t.grid.Frames, p.cellsOf(t.grid.Columns, t.grid.Rows)); len(t.grid.Frames) == windowFrames {
+			f.emit(t.id, &t.grid)
+			t.grid.Frames = slices.Delete(t.grid.Frames, 0, windowFrames/3)
+		}
+		return
+	}
+	if f.spare, t.trial = f.spare[:len(f.spare)-1], append(t.trial, p); len(t.trial) > 2 {
+		t.borders.add(t.trial[len(t.trial)-3], p)
+	}
+	// A slow camera sees more in fewer frames, and a fast one less.
+	if len(t.trial) >= trialFrames && (p.Time-t.trial[0].Time > 0.35 || len(t.trial) >= 4*trialFrames) {
+		f.judge(t)
+	}
+}
+
+func (f *Follower) judge(t *track) {
+	if columns, rows := t.borders.cells(0), t.borders.cells(1); columns > 0 && rows > 0 {
+		t.grid.Columns, t.grid.Rows = columns, rows
+		for _, p := range t.trial {
+			t.grid.Frames = append(t.grid.Frames, p.cellsOf(columns, rows))
+		}
+	} else {
+		t.resume = f.frames + rest
+	}
+	f.spare, t.trial = append(f.spare, t.trial...), nil
+}
+
+func (f *Follower) close(t *track) {
+	if len(t.trial) > 3 {
+		f.judge(t)
+	}
+	if f.spare = append(f.spare, t.trial...); len(t.grid.Frames) > 0 {
+		f.emit(t.id, &t.grid)
+	}
+}
+
+// Finish hands on what is left.
+func (f *Follower) Finish() {
+	for _, t := range f.tracks {
+		f.close(t)
+	}
+	f.tracks = nil
+}
