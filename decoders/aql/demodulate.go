@@ -47,17 +47,27 @@ func (c *codec) ReadGrid(g *decoders.Grid) decoders.Finding {
 			noises = append(noises, noise)
 		}
 	}
-	code, all := findCode(ratios, 3*len(cells)), make([]blocks.Block, len(seen))
-	for i, s := range seen {
-		if all[i] = (blocks.Block{Start: s.start, Opens: opens[i]}); ratios[i] != nil {
-			all[i].Content = code.Decode(ratios[i])
+	f.Estimates.SNR = dsp.Decibels(0.25, dsp.Median(noises))
+	// Filler is a codeword too, so the likeliest code is only tried first.
+	var best decoders.Finding
+	for _, code := range slices.Compact([]blocks.Code{findCode(ratios, 3*len(cells)), blocks.Plain, blocks.RS, blocks.Convolutional}) {
+		if code.Capacity(3*len(cells)) <= len(longAb[0]) || verdict.Good(best.Packets) > 0 {
+			continue
+		}
+		all, trial := make([]blocks.Block, len(seen)), f
+		for i, s := range seen {
+			if all[i] = (blocks.Block{Start: s.start, Opens: opens[i]}); ratios[i] != nil {
+				all[i].Content = code.Decode(ratios[i])
+			}
+		}
+		ab := findAb(all)
+		trial.Found = []option.Setting{option.Found("grid", way.Columns), option.Found("ab", ab), option.Found("fec", code)}
+		blocks.Read(&c.Format, all, ab, code.Capacity(3*len(cells)), unit.Hertz(rate).Period(), &trial, g.Detail)
+		if verdict.Rate(&trial, fmt.Sprintf("%d×%d cells with a training block", way.Columns, way.Rows), 0.65); trial.Score > best.Score {
+			best = trial
 		}
 	}
-	ab := findAb(all)
-	f.Found, f.Estimates.SNR = []option.Setting{option.Found("grid", way.Columns), option.Found("ab", ab), option.Found("fec", code)}, dsp.Decibels(0.25, dsp.Median(noises))
-	blocks.Read(&c.Format, all, ab, code.Capacity(3*len(cells)), unit.Hertz(rate).Period(), &f, g.Detail)
-	verdict.Rate(&f, fmt.Sprintf("%d×%d cells with a training block", way.Columns, way.Rows), 0.65)
-	return f
+	return best
 }
 
 func (s shown) onlyOneCornerLacksBlue(g *decoders.Grid) bool {

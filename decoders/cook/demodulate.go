@@ -153,7 +153,7 @@ func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout boo
 		switch {
 		case contradicts(content[:s.ab]) || contradicts(content[len(content)-s.ab:]):
 			r.Problem = "its Ab bits are out of turn"
-		case p.flaws > s.words() || corrected > s.words():
+		case p.flaws > 2 || corrected > s.words():
 			r.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:
 			r.Problem = "too few whole packets to tell the inner code: give --set inner"

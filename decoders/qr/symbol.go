@@ -3,7 +3,6 @@ package qr
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"unicode"
 
 	"github.com/makiuchi-d/gozxing"
@@ -72,12 +71,8 @@ func decodeMatrix(matrix *gozxing.BitMatrix) (*content, bool) {
 		return nil, false
 	}
 	// The library knows the character sets. What it makes of binary data is left out.
-	if result, err := decoder.DecodedBitStreamParser_Decode(stream, version, format.GetErrorCorrectionLevel(), nil); err == nil {
-		if c.text = result.GetText(); strings.ContainsFunc(c.text, func(r rune) bool {
-			return r == unicode.ReplacementChar || unicode.IsControl(r) && !strings.ContainsRune("\r\n\t\x1d\x1e\x04", r)
-		}) {
-			c.text = ""
-		}
+	if result, err := decoder.DecodedBitStreamParser_Decode(stream, version, format.GetErrorCorrectionLevel(), nil); err == nil && isText(result.GetText()) {
+		c.text = result.GetText()
 	}
 	return c, true
 }
@@ -183,4 +178,17 @@ func (c *content) readGroup(s *segments, mode *decoder.Mode, left int) int {
 	}
 	c.data = append(c.data, byte((value+low)>>8), byte(value+low))
 	return 1
+}
+
+// isText allows a few control characters, which some schemes use as separators.
+func isText(text string) bool {
+	controls, all := 0, 0
+	for _, r := range text {
+		if all++; r == unicode.ReplacementChar || unicode.IsControl(r) && r >= 0x7f {
+			return false
+		} else if unicode.IsControl(r) && !unicode.IsSpace(r) {
+			controls++
+		}
+	}
+	return 6*controls <= all
 }

@@ -76,7 +76,8 @@ func (t *track) combine(s *decoders.Symbol) (*content, bool) {
 	}
 	own := stack{sum: make([]float32, len(s.Modules))}
 	if best >= 0 {
-		own, t.stacks = t.stacks[best], slices.Delete(t.stacks, best, best+1)
+		own = t.stacks[best]
+		t.stacks = slices.Delete(t.stacks, best, best+1)
 	}
 	for i, module := range s.Modules {
 		own.sum[i] = 0.97*own.sum[i] + module

@@ -3,6 +3,7 @@
 package screen
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -158,7 +159,9 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 }
 
 func (f *Follower) judge(t *track) {
-	if columns, rows := t.borders.cells(0), t.borders.cells(1); columns > 0 && rows > 0 {
+	// Filler can make whole lines of cells alike, which hides the borders one way. Grids are square as a rule.
+	columns, rows := t.borders.cells(0), t.borders.cells(1)
+	if columns, rows = cmp.Or(columns, rows), cmp.Or(rows, columns); columns > 0 && (!t.whole || t.borders.cells(0)*t.borders.cells(1) > 0) {
 		t.grid.Columns, t.grid.Rows = columns, rows
 		for _, p := range t.trial {
 			t.grid.Frames = append(t.grid.Frames, p.cellsOf(columns, rows))

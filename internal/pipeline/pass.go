@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"io"
+	"sync"
 
 	"github.com/occkit/occkit/extract"
 	"github.com/occkit/occkit/internal/unit"
@@ -37,15 +38,15 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 	const batchPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
 	size := min(lights.BlockFrames(), max(2, batchPixels/(reader.Info.Width*reader.Info.Height)))
-	current, next, filled := &batch{}, &batch{}, make(chan struct{})
+	current, next := &batch{}, &batch{}
+	var filling sync.WaitGroup
+	// The reader must be left alone before it is closed, also after a panic.
+	defer filling.Wait()
 	current.fill(reader, size)
 	for current.err == nil {
-		go func(b *batch) {
-			b.fill(reader, size)
-			filled <- struct{}{}
-		}(next)
+		filling.Go(func() { next.fill(reader, size) })
 		err := g.analyse(current.frames[:current.filled], lights, watchers, reader.Info.Frames)
-		if <-filled; err != nil {
+		if filling.Wait(); err != nil {
 			return err
 		}
 		current, next = next, current

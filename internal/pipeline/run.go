@@ -12,7 +12,13 @@ import (
 )
 
 // Run decodes one recording. Errors in the options come before the file is touched.
-func Run(ctx context.Context, path string, options Options) (*report.Report, error) {
+func Run(ctx context.Context, path string, options Options) (_ *report.Report, err error) {
+	// One odd recording must not end a run over many.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s: internal error, please report it with the file: %v", path, cause)
+		}
+	}()
 	modes, err := modeset.Receivers(options.Modes, options.Settings)
 	if err != nil {
 		return nil, err
