@@ -71,7 +71,9 @@ func vote(g *decoders.Grid, reds [4][]float64) (blocks []shown, rate float64) {
 	}
 	usual := dsp.Median(gaps)
 	if gaps = slices.DeleteFunc(gaps, func(gap float64) bool { return gap > 1.6*usual }); len(gaps) == 0 {
-		return nil, 0
+		// One change shows no rate.
+		const usualBlock = 0.1
+		gaps = []float64{usualBlock}
 	}
 	rate, _ = dsp.RefineBeat(events, 1/dsp.Mean(gaps), 8)
 	first := 0

@@ -97,8 +97,10 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 	if l.stream, ok = b.read(a, g, false); ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most {
 		l.stream, ok = b.read(a, g, true)
 	}
-	// Two steady lamps drift in and out of phase too, in even runs that make at most two bits of line code.
-	if l.data.wave.Fit > 0.88 && !slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len > 2 }) {
+	// Two steady lamps drift in and out of phase too, in runs that can make a few bits of line code.
+	const leastBits = 4
+	long := slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len >= leastBits })
+	if !long && b.coding != "on" && (l.data.wave.Fit > 0.88 || verdict.Good(l.packets) > 0) {
 		return l, false
 	}
 	l.merit = l.purity + l.beat/4 - math.Abs(math.Log(l.reference.size()/l.data.size()))/4 - apart.Distance(unit.Point{})/l.data.size()/2000

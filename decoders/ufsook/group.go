@@ -159,8 +159,8 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 	}
 	// Lamps on one switch start together too. They are no multiplex if they have no payload, or hardly any of its IDs.
 	const widest = 12
-	if s := lanes[0].sum.shape; len(ids) > 1 && s.payloadBits() > 0 && s.idBits() <= widest {
-		if width := slices.MaxFunc(lanes, func(a, b *lane) int { return a.id.Len - b.id.Len }).id.Len; 4*len(ids) > 1<<width {
+	if s := lanes[0].sum.shape; len(lanes) > 1 && len(ids) > 0 && s.payloadBits() > 0 && s.idBits() <= widest {
+		if width := slices.MaxFunc(lanes, func(a, b *lane) int { return a.id.Len - b.id.Len }).id.Len; 4*len(lanes) > 1<<width && width > 0 {
 			f := c.finding(lanes, silent, detail)
 			multiplex(&f, lanes, width)
 			verdict.Rate(&f, fmt.Sprintf("%d lamps with %d of %d IDs send their SFDs together", len(group), len(ids), 1<<width), 0.68)
@@ -172,10 +172,16 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 		if f.Packets = n.packets; len(lanes) > 1 {
 			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
 		}
-		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), min(0.25+0.1*float64(len(n.repeats)), 0.6))
+		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), n.unverifiedScore())
 		findings, silent = append(findings, f), nil
 	}
 	return findings
+}
+
+// unverifiedScore is what a lane with no good packet is worth: noise easily makes a few short frames.
+func (n *lane) unverifiedScore() float64 {
+	const convincingFrames = 80
+	return min(0.3+0.2*float64(len(n.repeats)*n.sum.period)/convincingFrames, 0.3+0.1*float64(len(n.repeats)), 0.6)
 }
 
 func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Finding {

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/internal/pipeline"
+	. "github.com/occkit/occkit/internal/trial/trialtest"
+)
+
+func run(t *testing.T, line string, more ...string) (status int, output string) {
+	var out bytes.Buffer
+	status = command.Run(t.Context(), newApp(), append(strings.Fields(line), more...), &out, &out)
+	return status, out.String()
+}
+
+func TestWhatIsTransmittedDecodes(t *testing.T) {
+	folder := t.TempDir()
+	host, payload := filepath.Join(folder, "host.mp4"), filepath.Join(folder, "payload")
+	if err := exec.CommandContext(t.Context(), "ffmpeg", "-f", "lavfi", "-i", "testsrc2=s=480x270:d=0.5", host).Run(); err != nil {
+		t.Fatal(err)
+	}
+	const message = "\x00\xffany bytes at all, \x80 exactly"
+	if err := os.WriteFile(payload, []byte(message), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for name, flags := range map[string]string{"qr.mkv": "--mode qr --set version=1", "qr.png": "--mode qr", "aql.mkv": "--mode aql", "haql.mkv": "--mode haql --set grid=12 --host " + host} {
+		path := filepath.Join(folder, name)
+		if status, output := run(t, "transmit "+flags, "--payload-file", payload, "--out", path); status != 0 {
+			t.Fatal(output)
+		}
+		if r := Must(pipeline.Run(t.Context(), path, pipeline.Options{}))(t); !r.Decoded() || string(Source(t, r).Packets[0].Data) != message {
+			t.Errorf("%s gives %+v", name, r.Sources)
+		}
+	}
+}
+
+func TestFilmWritesItsTruth(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.mp4")
+	if status, output := run(t, "film --mode ufsook --id 5 --id-bits 3 --place x=100 --place size=10 --camera seconds=1 --out", path); status != 0 {
+		t.Fatal(output)
+	}
+	truth := strings.Join(strings.Fields(string(Must(os.ReadFile(strings.Replace(path, ".mp4", ".truth.json", 1)))(t))), "")
+	if !strings.Contains(truth, `"box":[95,175,10,10],"expect":[{"id":"5","id_bits":3}]`) {
+		t.Error(truth)
+	}
+}
+
+func TestWaveforms(t *testing.T) {
+	const ook = "waveform --mode ook --set preamble=110 --set chip-rate=1000 --payload 0 --payload-bits 1"
+	for flags, want := range map[string]string{
+		"":                    "lamp,time,level\n1,0.000000000,1\n1,0.002000000,0\n1,0.004000000,1\n1,0.005000000,0\n",
+		" --sample-rate 1kHz": "time,lamp1\n0.000000000,1\n0.001000000,1\n0.002000000,0\n0.003000000,0\n0.004000000,1\n",
+	} {
+		if _, got := run(t, ook+flags); got != want {
+			t.Errorf("%q gives\n%s", flags, got)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for line, want := range map[string]string{
+		"flim": `the nearest is "film"`, "film --mode cook --out a.mp4": "needs a payload", "film --mode qr --text a": "give --out",
+		"transmit --mode ufsook --id 1 --out a.mkv": "drives LEDs", "waveform --mode qr --text a": "drives a screen",
+		"film --mode ufsook --id 1 --camera shaek=3 --out a.mp4":                            `the nearest is "shake"`,
+		"transmit --mode qr --set version=1 --out a.mkv --text " + strings.Repeat("a", 300): "over the 240",
+	} {
+		if status, output := run(t, line); status != 2 || !strings.Contains(output, want) {
+			t.Errorf("%.50s: status %d, %q", line, status, output)
+		}
+	}
+	if left := Must(os.ReadDir("."))(t); len(left) > 0 {
+		t.Errorf("%v was left behind", left)
+	}
+}
