@@ -10,6 +10,7 @@ linters:
     misspell:
       locale: UK
       mode: restricted
+      ignore-rules: [analyze]
   exclusions:
     presets: [std-error-handling]
 formatters:

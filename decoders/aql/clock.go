@@ -69,7 +69,7 @@ func vote(g *decoders.Grid, reds [4][]float64) (blocks []shown, rate float64) {
 			}
 		}
 	}
-	usual := dsp.Median(gaps)
+	usual := dsp.Quantile(gaps, 0.2)
 	if gaps = slices.DeleteFunc(gaps, func(gap float64) bool { return gap > 1.6*usual }); len(gaps) == 0 {
 		// One change shows no rate.
 		const usualBlock = 0.1

@@ -141,31 +141,35 @@ func (c *codec) findInner(l layout, packets []received) (found inner, sure bool)
 		if l.inner == noInner || l.dataBits() < 1 {
 			continue
 		}
-		// Proof counts the parity bits that held.
-		proof, failing, seen := 0, 0, 0
-		for _, p := range packets {
-			for _, word := range l.wordsOf(p.coded) {
-				spare := -l.inner.code().K
-				for i, r := range word {
-					if spare++; dsp.Abs(r) < clearRatio {
-						word[i], spare = 0, spare-1
-					}
-				}
-				if spare < 1 {
-					continue
-				}
-				seen++
-				if _, corrected := l.inner.likeliest(word); corrected > 0 {
-					failing++
-				} else {
-					proof += spare
-				}
-			}
-		}
+		proof, failing, seen := l.testInner(packets)
 		if proof >= 16 && 10*failing <= 3*seen || l.inner == usual && failing == 0 && proof >= 4 {
 			return l.inner, true
 		}
 		sure = sure && (failing >= 2 && 2*failing > seen || l.inner != usual && proof < 8)
 	}
 	return noInner, sure
+}
+
+// testInner looks at the words that have more clear bits than data. Proof counts the parity bits that held.
+func (l layout) testInner(packets []received) (proof, failing, seen int) {
+	for _, p := range packets {
+		for _, word := range l.wordsOf(p.coded) {
+			spare := -l.inner.code().K
+			for i, r := range word {
+				if spare++; dsp.Abs(r) < clearRatio {
+					word[i], spare = 0, spare-1
+				}
+			}
+			if spare < 1 {
+				continue
+			}
+			seen++
+			if _, corrected := l.inner.likeliest(word); corrected > 0 {
+				failing++
+			} else {
+				proof += spare
+			}
+		}
+	}
+	return proof, failing, seen
 }

@@ -192,7 +192,7 @@ func (r *reading) acrossFrames() {
 			fresh = true
 		}
 		if fresh {
-			start, fresh = f.Start, false
+			start = f.Start
 			clear(sum)
 		}
 		for i, v := range body {

@@ -33,11 +33,9 @@ var eighths = func() (turns [8]complex128) {
 func stateOf(levels []float64) (s state) {
 	var sum complex128
 	for i, turn := range eighths {
-		level := 0.0
-		if i < len(levels) {
-			level = levels[i]
-		} else {
-			level = 1 - levels[i-len(levels)]
+		level := levels[i%len(levels)]
+		if i >= len(levels) {
+			level = 1 - level
 		}
 		sum, s.lit = sum+complex(level, 0)*turn, s.lit+level
 	}

@@ -127,6 +127,9 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 		}
 		return start, waves[0].End()
 	})
+	for i := 0; i < len(lanes) && len(lanes) > 1; i++ {
+		t.Parts = append(t.Parts, emit.Message{ID: codes.ValueOfBits(lanes[i].id), Payload: codes.ValueOfBits(lanes[i].payload[:m.Payload.Len/len(lanes)])})
+	}
 	across := count
 	if count > 8 {
 		across = int(math.Ceil(math.Sqrt(float64(count) * 16 / 9)))

@@ -26,11 +26,23 @@ type patch struct {
 // rectify samples luma from a copy of the frame that is reduced by the given factor, which averages noise away.
 func (p *patch) rectify(f *video.Frame, luma pixels.Plane, factor float64, q quad) {
 	p.Outline, p.colour = decoders.Outline{Frame: f.Index, Time: f.Time, Corners: q}, f.Colour
+	// Over a short run, perspective is as good as straight, so places can be stepped in fixed point.
+	const run, fraction = 16, 16
 	m, width := projective.ToQuad(patchSide, patchSide, q), f.ChromaWidth()
-	for i := range p.y {
-		at := m.Apply(float64(i%patchSide)+0.5, float64(i/patchSide)+0.5)
-		chroma := dsp.Clamp(int(at.Y), 0, f.Height-1)>>f.ChromaShift*width + dsp.Clamp(int(at.X), 0, f.Width-1)>>f.ChromaShift
-		p.y[i], p.u[i], p.v[i] = byte(luma.Sample(at.X/factor, at.Y/factor)+0.5), f.U[chroma], f.V[chroma]
+	fixed := func(limit int, v float64) int {
+		return int(dsp.Clamp(v/factor-0.5, 0, float64(limit)-1.01) * (1 << fraction))
+	}
+	toChroma := fraction + f.ChromaShift - int(math.Log2(factor))
+	for start := 0; start < len(p.y); start += run {
+		from, to := m.Apply(float64(start%patchSide)+0.5, float64(start/patchSide)+0.5), m.Apply(float64(start%patchSide+run)+0.5, float64(start/patchSide)+0.5)
+		x, y := fixed(luma.W, from.X), fixed(luma.H, from.Y)
+		dx, dy := (fixed(luma.W, to.X)-x)/run, (fixed(luma.H, to.Y)-y)/run
+		for i := start; i < start+run; i, x, y = i+1, x+dx, y+dy {
+			upper, fx, fy := luma.Pix[y>>fraction*luma.W+x>>fraction:], x>>8&0xff, y>>8&0xff
+			above, below := int(upper[0])*(256-fx)+int(upper[1])*fx, int(upper[luma.W])*(256-fx)+int(upper[luma.W+1])*fx
+			chroma := (y+1<<(fraction-1))>>toChroma*width + (x+1<<(fraction-1))>>toChroma
+			p.y[i], p.u[i], p.v[i] = byte((above*(256-fy)+below*fy+1<<15)>>16), f.U[chroma], f.V[chroma]
+		}
 	}
 }
 
@@ -51,26 +63,42 @@ func (b *borders) add(before, after *patch) {
 	}
 }
 
-// cells finds the number of cells along an axis: the most whose every border stands out.
-func (b *borders) cells(axis int) (best int) {
-	const leastContrast = 0.07
-	profile, top := b[axis][:], 0.0
+// contrasts says how much each border stands out, if an axis has that many cells.
+func (b *borders) contrasts(axis, cells int) (contrasts []float32) {
+	profile, pitch := b[axis][:], patchSide/float64(cells)
 	level := func(place float64) float32 {
 		i := dsp.Clamp(int(place), 2, patchSide-3)
 		return profile[i] + float32(dsp.Clamp(place-float64(i), 0, 1))*(profile[i+1]-profile[i])
 	}
-	for n := fewestCells; n <= mostCells; n++ {
-		pitch := patchSide / float64(n)
-		var contrasts []float32
-		for k := 1; k < n; k++ {
-			on, off := level(float64(k)*pitch), max(level((float64(k)-0.5)*pitch), level((float64(k)+0.5)*pitch))
-			contrasts = append(contrasts, (on-off)/(on+off+40))
-		}
-		if contrast := float64(dsp.Quantile(contrasts, 0.25)); contrast > leastContrast && contrast*math.Sqrt(float64(n)) > top {
-			best, top = n, contrast*math.Sqrt(float64(n))
+	for k := 1; k < cells; k++ {
+		on, off := level(float64(k)*pitch), max(level((float64(k)-0.5)*pitch), level((float64(k)+0.5)*pitch))
+		contrasts = append(contrasts, (on-off)/(on+off+40))
+	}
+	return contrasts
+}
+
+// grid finds the numbers of cells whose every border stands out, or gives 0 and 0.
+func (b *borders) grid() (columns, rows int) {
+	const leastContrast = 0.07
+	var counts [2]int
+	for axis := range counts {
+		top := 0.0
+		for n := fewestCells; n <= mostCells; n++ {
+			if contrast := float64(dsp.Quantile(b.contrasts(axis, n), 0.25)); contrast > leastContrast && contrast*math.Sqrt(float64(n)) > top {
+				counts[axis], top = n, contrast*math.Sqrt(float64(n))
+			}
 		}
 	}
-	return best
+	// Filler can make whole lines of cells alike, which hides most borders one way. Grids are square as a rule.
+	for axis, other := range [2]int{counts[1], counts[0]} {
+		if counts[axis] == 0 && other > 0 && dsp.Quantile(b.contrasts(axis, other), 0.85) > 2*leastContrast {
+			counts[axis] = other
+		}
+	}
+	if min(counts[0], counts[1]) == 0 {
+		return 0, 0
+	}
+	return counts[0], counts[1]
 }
 
 // cellsOf reduces a patch to its cells.

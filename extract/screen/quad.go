@@ -36,7 +36,7 @@ func strengthAt(f *video.Frame, p unit.Point) float32 {
 }
 
 // quadFinder looks for lit quadrangles on a small copy of the frame.
-type quadFinder struct{ small, work pixels.Plane }
+type quadFinder struct{ small, work, scratch pixels.Plane }
 
 // find lists the lit patches at several levels that are close to quadrangles with straight edges, largest first.
 func (qf *quadFinder) find(f *video.Frame, roi unit.Box) (quads []quad) {
@@ -50,8 +50,12 @@ func (qf *quadFinder) find(f *video.Frame, roi unit.Box) (quads []quad) {
 			row[x] = byte(min(strength(float32(luma[column]), float32(f.U[at+column>>f.ChromaShift]), float32(f.V[at+column>>f.ChromaShift])), 255))
 		}
 	}
-	for _, level := range []byte{175, 130, 100, 82, 68, 56, 44, 32} {
-		qf.work.CopyOf(qf.small)
+	for pass, level := range []byte{150, 175, 130, 100, 82, 68, 56, 44, 32} {
+		// The first pass bridges black cells, which can cut a corner off.
+		if qf.work.CopyOf(qf.small); pass == 0 {
+			qf.work.Dilate(4, &qf.scratch)
+			qf.work.Erode(4, &qf.scratch)
+		}
 		tried := 0
 		for i := 0; i < len(qf.work.Pix) && tried < mostOfALevel; i += 3 {
 			if qf.work.Pix[i] < level {

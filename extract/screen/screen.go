@@ -3,7 +3,6 @@
 package screen
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -14,9 +13,9 @@ import (
 
 const (
 	// trialFrames is how long a quadrangle is watched for a grid, and rest how long it is then left alone.
-	trialFrames, rest = 12, 75
+	trialFrames, rest = 12, 108
 	// searchEvery is the number of frames between searches for new quadrangles.
-	searchEvery = 15
+	searchEvery = 30
 	// windowFrames is two minutes, of which the next window has two thirds again.
 	windowFrames = 3600
 )
@@ -159,9 +158,7 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 }
 
 func (f *Follower) judge(t *track) {
-	// Filler can make whole lines of cells alike, which hides the borders one way. Grids are square as a rule.
-	columns, rows := t.borders.cells(0), t.borders.cells(1)
-	if columns, rows = cmp.Or(columns, rows), cmp.Or(rows, columns); columns > 0 && (!t.whole || t.borders.cells(0)*t.borders.cells(1) > 0) {
+	if columns, rows := t.borders.grid(); columns > 0 {
 		t.grid.Columns, t.grid.Rows = columns, rows
 		for _, p := range t.trial {
 			t.grid.Frames = append(t.grid.Frames, p.cellsOf(columns, rows))

@@ -26,6 +26,8 @@ type Transmission struct {
 	Cycle unit.Seconds
 	// Sent lists each packet as a report should give it, in time order.
 	Sent []Sent
+	// Parts lists what single lamps send of a message that several share. Read alone, they are not wrong.
+	Parts []Message
 	// Setup is a camera that suits the transmission.
 	Setup Setup
 }

@@ -3,6 +3,7 @@ package option
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,7 +49,7 @@ func number[T ~int | ~float64](field *T, key string, lo, hi T, help string, pars
 			if err != nil {
 				return err
 			}
-			if !(v >= lo && v <= hi) {
+			if v < lo || v > hi || math.IsNaN(float64(v)) {
 				return fmt.Errorf("%s is outside %s", text, form)
 			}
 			*field = v

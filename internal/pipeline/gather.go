@@ -1,8 +1,12 @@
 package pipeline
 
 import (
+	"fmt"
 	"math"
+	"runtime"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/modeset"
@@ -58,11 +62,9 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 			return err
 		}
 	}
-	var findings []decoders.Finding
-	for _, m := range g.modes {
-		if d, ok := m.Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
-			findings = append(findings, d.Demodulate(w)...)
-		}
+	findings, err := g.demodulate(w)
+	if err != nil {
+		return err
 	}
 	for _, light := range w.Lights {
 		g.record(w, light, repeated)
@@ -78,6 +80,32 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 	}
 	g.describeLights(w)
 	return nil
+}
+
+// demodulate runs the modes side by side, and lists their findings in the order of the modes.
+func (g *gatherer) demodulate(w *decoders.Window) ([]decoders.Finding, error) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	found := make([][]decoders.Finding, len(g.modes))
+	for i, m := range g.modes {
+		if d, ok := m.Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
+			group.Go(func() (err error) {
+				defer func() { err = internalError(recover(), err) }()
+				found[i] = d.Demodulate(w)
+				return nil
+			})
+		}
+	}
+	err := group.Wait()
+	return slices.Concat(found...), err
+}
+
+// internalError turns a panic into an error, since one odd recording must not end a run over many.
+func internalError(panicked any, err error) error {
+	if panicked == nil {
+		return err
+	}
+	return fmt.Errorf("internal error, please report it with the file: %v", panicked)
 }
 
 // sourceOf finds the source of the same mode that shares a light with f, or starts one.

@@ -13,10 +13,9 @@ import (
 
 // Run decodes one recording. Errors in the options come before the file is touched.
 func Run(ctx context.Context, path string, options Options) (_ *report.Report, err error) {
-	// One odd recording must not end a run over many.
 	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%s: internal error, please report it with the file: %v", path, cause)
+		if cause := internalError(recover(), nil); cause != nil {
+			err = fmt.Errorf("%s: %w", path, cause)
 		}
 	}()
 	modes, err := modeset.Receivers(options.Modes, options.Settings)

@@ -1,6 +1,10 @@
 package pixels
 
-import "image"
+import (
+	"bytes"
+	"image"
+	"slices"
+)
 
 // Run is the pixels of row Y from From up to, but without, To.
 type Run struct{ Y, From, To int }
@@ -56,11 +60,11 @@ func (p Plane) Take(seed image.Point, least byte) (patch Patch) {
 
 // Brightest is the first place of the plane's highest value.
 func (p Plane) Brightest() (at image.Point, value byte) {
-	best := 0
-	for i, v := range p.Pix {
-		if v > value {
-			best, value = i, v
-		}
+	var highest [256]byte
+	for part := range slices.Chunk(p.Pix, len(highest)) {
+		raise(highest[:len(part)], part)
 	}
+	value = slices.Max(highest[:])
+	best := max(0, bytes.IndexByte(p.Pix, value))
 	return image.Pt(best%max(p.W, 1), best/max(p.W, 1)), value
 }

@@ -21,6 +21,8 @@ type TrueSource struct {
 	Boxes []unit.Box
 	// Sent has every packet that was on the air during some part of the recording, by the recording's clock.
 	Sent []emit.Sent
+	// Parts is as in emit.Transmission.
+	Parts []emit.Message
 }
 
 // Truth works out where each source is and what it sends.
@@ -29,7 +31,7 @@ func (t *Take) Truth() Truth {
 	shots, picture := c.Shots(t.Scene.Seed), unit.Box{W: float64(c.Width), H: float64(c.Height)}
 	truth := Truth{Camera: *c}
 	for _, s := range t.sources {
-		src := TrueSource{Mode: s.Mode, Settings: s.Settings}
+		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Parts: s.sent.Parts}
 		for i := range shots {
 			src.Boxes = append(src.Boxes, s.box(&shots[i]).Intersect(picture))
 		}

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
@@ -57,7 +56,7 @@ var plainer = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200
 
 // Decode takes UTF-8 or UTF-16, with or without a BOM, or else Windows-1252, and gives lines that end in \n.
 func Decode(data []byte) (string, error) {
-	var from encoding.Encoding = unicode.UTF8
+	from := unicode.UTF8
 	switch {
 	case bytes.HasPrefix(data, []byte{0xff, 0xfe}) || len(data) > 1 && data[0] != 0 && data[1] == 0:
 		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)

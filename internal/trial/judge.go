@@ -41,9 +41,10 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 	for i := range r.Sources {
 		got := &r.Sources[i]
 		var sent []emit.Sent
+		var parts []emit.Message
 		invented := got.Mode != decoders.Unknown
 		for _, want := range truth.Sources {
-			if isMatch(got, want) {
+			if parts = append(parts, want.Parts...); isMatch(got, want) {
 				sent, invented = append(sent, want.Sent...), false
 			}
 		}
@@ -52,7 +53,7 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 		}
 		for _, p := range got.Packets {
 			switch {
-			case p.Status != report.OK:
+			case p.Status != report.OK || slices.ContainsFunc(parts, func(m emit.Message) bool { return carries(&p, m) }):
 			case slices.ContainsFunc(sent, func(s emit.Sent) bool { return carries(&p, s.Message) }):
 				o.Good++
 			default:

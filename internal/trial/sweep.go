@@ -147,16 +147,15 @@ func randomValue(random *rand.Rand, length int) codes.Value {
 }
 
 // roughen gives a scene a random start and clock error, and half the time a hand-held phone's faults.
-func roughen(random *rand.Rand, s *synth.Scenario) (handHeld bool) {
+func roughen(random *rand.Rand, s *synth.Scenario) {
 	c := &s.Camera
 	c.Start, c.PPM = decoders.Seconds(between(random, 1, 9)), between(random, -60, 60)
 	if random.IntN(2) == 0 {
-		return false
+		return
 	}
 	if c.FPS == 30 {
 		c.FPS = 30000.0 / 1001
 	}
 	c.Shake, c.Drift, c.Noise, c.Ambient, c.CRF = between(random, 0.005, 0.02)*float64(min(c.Width, c.Height)), 0.15, 2, 0.12, 24
 	s.Decoys = random.IntN(5)
-	return true
 }
