@@ -182,6 +182,17 @@ func (c *chips) packets() []decoders.Packet {
 	return packets
 }
 
+// varied reports whether the runs of equal symbols differ in length as data's do. Two lamps that beat make even runs.
+func (c *chips) varied() bool {
+	counts, runs, length := make([]int, len(c.ratios)+1), 0, 1
+	for i := 1; i < len(c.ratios); i, length = i+1, length+1 {
+		if (c.ratios[i] > 0) != (c.ratios[i-1] > 0) {
+			counts[length], runs, length = counts[length]+1, runs+1, 0
+		}
+	}
+	return 4*slices.Max(counts) <= 3*runs
+}
+
 // bare is the whole stream, for a transmitter without line coding.
 func (c *chips) bare() decoders.Packet {
 	return decoders.Packet{

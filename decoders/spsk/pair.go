@@ -180,7 +180,7 @@ func (b *binary) finding(mode decoders.ModeName, links []link, g *traces.Grid, d
 	}
 	decoders.SortPackets(f.Packets)
 	fallback := 0.4
-	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
+	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.varied() && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("the phase against a steady lamp keeps to a clock of %.0f Hz", first.rate), fallback)

@@ -156,7 +156,7 @@ func (c columns) entry(row []string, separator rune) (e Entry, err error) {
 	if id := strings.TrimPrefix(strings.TrimPrefix(strings.ToLower(cell(c.id)), "'"), "0x"); hexDigits.MatchString(id) {
 		e.ID = shortID(id)
 	} else if id != "" || e.IP == "" {
-		return e, fmt.Errorf("the ID %q is not hex; in a spreadsheet, keep that column as text", cell(c.id))
+		return e, fmt.Errorf("the ID %q is not hex (a spreadsheet keeps IDs whole only in a column of text)", cell(c.id))
 	}
 	if text := cell(c.bssid); text != "" {
 		if e.BSSID, err = ParseBSSID(text); err != nil {

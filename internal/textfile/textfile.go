@@ -63,6 +63,9 @@ func Decode(data []byte) (string, error) {
 	case bytes.HasPrefix(data, []byte{0xfe, 0xff}) || len(data) > 1 && data[0] == 0 && data[1] != 0:
 		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case !utf8.Valid(data):
+		if line := foreignLine(data); line > 0 {
+			return "", fmt.Errorf("line %d is in an encoding that cannot be told for sure: save the file as UTF-8", line)
+		}
 		from = charmap.Windows1252
 	}
 	text, err := from.NewDecoder().Bytes(data)
@@ -70,4 +73,18 @@ func Decode(data []byte) (string, error) {
 		return "", errors.New("it is not a text file")
 	}
 	return plainer.Replace(string(text)), nil
+}
+
+// foreignLine finds the first sign, in text that is not UTF-8, that it is not Western either: a character that is
+// valid UTF-8, or three bytes above ASCII in a row. It returns 0 if there is none.
+func foreignLine(data []byte) int {
+	for i, run := 0, 0; i < len(data); i++ {
+		if run++; data[i] < utf8.RuneSelf {
+			run = 0
+		}
+		if _, size := utf8.DecodeRune(data[i:]); size > 1 || run == 3 {
+			return 1 + bytes.Count(data[:i], []byte("\n"))
+		}
+	}
+	return 0
 }

@@ -12,6 +12,14 @@ func TestWindows1252IsRead(t *testing.T) {
 	}
 }
 
+func TestOtherEncodingsAreRefusedWithTheirLine(t *testing.T) {
+	for _, text := range []string{"a\n\xb7\xbe\xb9\xf8", "a\nBüro \xeb"} {
+		if _, err := Decode([]byte(text)); err == nil || !strings.Contains(err.Error(), "line 2") {
+			t.Errorf("%q gives %v", text, err)
+		}
+	}
+}
+
 func TestAnEndlessFileIsRefused(t *testing.T) {
 	if _, err := Read("/dev/zero", 1<<10); err == nil || !strings.Contains(err.Error(), "limit of 1 KiB") {
 		t.Errorf("got %v", err)
