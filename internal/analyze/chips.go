@@ -21,7 +21,9 @@ func (r *Result) describeChips(lamp *stripes.Lamp) bool {
 	for _, c := range clocks {
 		for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
 			strands := l.Slice(c)
-			if f := guessFraming(strands[:min(len(strands), mostStrands)]); f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
+			f := guessFraming(strands[:min(len(strands), mostStrands)])
+			// A clock that is too slow can slice the edges into a valid line code too, but fits them worse.
+			if f.merit *= c.Fit * c.Fit; f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
 				clock, best = c, f
 			}
 		}
