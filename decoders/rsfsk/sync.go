@@ -129,13 +129,17 @@ func packetsOf(notes []note, end unit.Seconds) (packets []packet) {
 // was lost and two packets run together, it takes the first.
 func (p *packet) findEnd() {
 	sets, optional := p.hasGap()
+	var first *note
 	for i := range p.notes {
 		n := &p.notes[i]
-		if !n.is(endTone) || n.End-n.Start < 2.5*endTone.Period() || i > 0 && p.notes[i-1].is(endTone) {
+		if !n.is(endTone) {
+			first = nil
 			continue
 		}
-		if p.end == nil || optional && sets == labelling {
-			p.end = n
+		// A frame's edge may cut the run's first note short, so any of its notes can vouch for it.
+		first = cmp.Or(first, n)
+		if n.End-n.Start >= 2.5*endTone.Period() && (p.end == nil || optional && sets == labelling) {
+			p.end = first
 		}
 	}
 }
