@@ -25,7 +25,7 @@ func newApp() *cli.App {
 			&cli.StringFlag{Name: "out", Usage: "save each distinct payload in `DIR`", TakesFile: true},
 		}, command.DecodingFlags()),
 		Action:   decode,
-		Commands: []*cli.Command{analyzeCommand(), tracesCommand(), modesCommand()},
+		Commands: commands(),
 	}
 }
 
