@@ -13,6 +13,7 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
+	"github.com/occkit/occkit/internal/child"
 	"github.com/occkit/occkit/internal/unit"
 )
 
@@ -84,6 +85,8 @@ func runProbe(ctx context.Context, in *input) ([]byte, error) {
 		return nil, fmt.Errorf("the picture is over the limit of %d megapixels", MaxPixels/1_000_000)
 	case err == nil:
 		return answer.Bytes(), nil
+	case strings.Contains(cause, child.Stopped):
+		return nil, errors.New(cause)
 	case strings.Contains(cause, "moov atom"):
 		return nil, errors.New("the file is cut short or is no video: its index (moov atom) is missing")
 	case strings.Contains(cause, "whitelist"):
@@ -147,9 +150,14 @@ func firstRate(texts ...string) unit.Hertz {
 
 // nominalRate is the rate of the stamps where no frame is dropped. The base rate can be a multiple of it and
 // the mean is lowered by gaps, so the base rate counts only near the mean or at a usual playback rate.
+// A last frame that has no length raises the mean by one frame.
 func (s stream) nominalRate() unit.Hertz {
 	mean, base := firstRate(s.MeanRate, s.BaseRate), firstRate(s.BaseRate, s.MeanRate)
-	if base >= mean && (base < 1.4*mean || base <= 30) {
+	least := mean
+	if frames, _ := strconv.Atoi(s.Frames); frames > 1 {
+		least *= 1 - 1.01/unit.Hertz(frames)
+	}
+	if base >= least && (base < 1.4*mean || base <= 30) {
 		return base
 	}
 	return mean

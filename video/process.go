@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
+
+	"github.com/occkit/occkit/internal/child"
 )
 
 // ErrNoFFmpeg means that ffmpeg or ffprobe is not installed.
@@ -20,9 +23,8 @@ type process struct {
 }
 
 func newProcess(ctx context.Context, program string, args []string) *process {
-	p := &process{Cmd: exec.CommandContext(ctx, program, append([]string{"-hide_banner", "-loglevel", "error"}, args...)...)}
+	p := &process{Cmd: child.Command(ctx, program, append([]string{"-hide_banner", "-loglevel", "error"}, args...)...)}
 	p.Stderr = &p.log
-	tieToParent(p.Cmd)
 	return p
 }
 
@@ -30,6 +32,16 @@ func (p *process) start() error {
 	err := p.Start()
 	if errors.Is(err, exec.ErrNotFound) {
 		return fmt.Errorf("%s is not on the PATH: %w", p.Args[0], ErrNoFFmpeg)
+	}
+	return err
+}
+
+// Wait puts a signal or a failure to load before the process's own complaints, since the file is not to blame.
+func (p *process) Wait() error {
+	const signalled, notLoaded, caughtSignal = -1, 127, 255
+	err := p.Cmd.Wait()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && slices.Contains([]int{signalled, notLoaded, caughtSignal}, exit.ExitCode()) {
+		p.log.putFirst(fmt.Sprintf("%s %s: %v", p.Args[0], child.Stopped, exit))
 	}
 	return err
 }
@@ -46,6 +58,13 @@ func (c *complaints) Write(more []byte) (int, error) {
 	defer c.mutex.Unlock()
 	c.text = append(c.text, more[:min(len(more), limit-len(c.text))]...)
 	return len(more), nil
+}
+
+func (c *complaints) putFirst(line string) {
+	line = strings.TrimSuffix(line+"; "+c.first(), "; ")
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.text = []byte(line)
 }
 
 var logPrefix = regexp.MustCompile(`^(\[[^\]]* @ [^\]]*\] *)*((file:)?/dev/fd/\d+: *)?`)

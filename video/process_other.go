@@ -2,11 +2,6 @@
 
 package video
 
-import (
-	"os"
-	"os/exec"
-)
-
-func tieToParent(*exec.Cmd) {}
+import "os"
 
 func widenPipe(*os.File) {}

@@ -212,6 +212,13 @@ func TestWrittenFramesKeepTheirTimes(t *testing.T) {
 	}
 }
 
+func TestTheCaptureRateHoldsWhereTheLastFrameHasNoLength(t *testing.T) {
+	track := stream{BaseRate: "30000/1001", MeanRate: "18000000/596597", Frames: "150"}
+	if got := track.nominalRate().String(); got != "29.97Hz" {
+		t.Errorf("the stamps are taken to come at %s", got)
+	}
+}
+
 func FuzzParseProbe(f *testing.F) {
 	f.Add([]byte(`{"streams":[{"codec_type":"video","width":64,"height":48,"avg_frame_rate":"30/1","pix_fmt":"yuv420p"}],"format":{"duration":"1"}}`))
 	f.Add([]byte(`{"streams":[{"codec_type":"video","width":60000,"height":60000}]}`))

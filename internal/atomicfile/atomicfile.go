@@ -3,12 +3,17 @@ package atomicfile
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/occkit/occkit/internal/filelock"
 )
 
 // TempPrefix starts the name of every temporary file, so that leftovers of a killed run can be recognised.
@@ -16,37 +21,71 @@ const TempPrefix = ".occkit-partial-"
 
 // Produce lets fill write a temporary file with path's extension, then moves it to path.
 func Produce(path string, fill func(temporary string) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	return replace(path, filepath.Ext(path), func(file *os.File) error { return fill(file.Name()) })
+}
+
+// Write streams fill's output to path.
+func Write(path string, fill func(io.Writer) error) error {
+	return replace(path, "", func(file *os.File) error {
+		// The lock tells Sweep that the writer lives.
+		filelock.Try(file)
+		buffered := bufio.NewWriter(file)
+		if err := fill(buffered); err != nil {
+			return cannotWrite(path, err)
+		}
+		return cannotWrite(path, buffered.Flush())
+	})
+}
+
+// replace gives a new file the permissions that the umask allows, and keeps those of an old one.
+func replace(path, extension string, fill func(*os.File) error) error {
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
 		return fmt.Errorf("cannot write %s: it is not a regular file", path)
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), TempPrefix+"*"+filepath.Ext(path))
+	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), TempPrefix+rand.Text()+extension), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return cannotWrite(path, err)
 	}
 	defer os.Remove(file.Name())
 	defer file.Close()
-	if err := fill(file.Name()); err != nil {
+	if err := fill(file); err != nil {
 		return err
 	}
-	if err := errors.Join(file.Chmod(0o644), file.Sync()); err != nil {
+	if old != nil {
+		// Some network and FAT file systems have no permissions to keep.
+		_ = file.Chmod(old.Mode().Perm())
+	}
+	if err := file.Sync(); err != nil {
 		return cannotWrite(path, err)
 	}
 	return cannotWrite(path, os.Rename(file.Name(), path))
 }
 
-// Write streams fill's output to path.
-func Write(path string, fill func(io.Writer) error) error {
-	return Produce(path, func(temporary string) error {
-		file, err := os.OpenFile(temporary, os.O_WRONLY, 0)
-		if err != nil {
-			return cannotWrite(path, err)
+// Sweep removes what killed calls of Write left in a folder, and spares the files that are being written.
+func Sweep(folder string) {
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), TempPrefix) && entry.Type().IsRegular() {
+			removeAbandoned(filepath.Join(folder, entry.Name()))
 		}
-		buffered := bufio.NewWriter(file)
-		if err = fill(buffered); err == nil {
-			err = buffered.Flush()
-		}
-		return cannotWrite(path, errors.Join(err, file.Close()))
-	})
+	}
+}
+
+func removeAbandoned(path string) {
+	// A writer takes its lock just after it makes the file, and before it writes to it.
+	const moment = time.Second
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err != nil || info.Size() == 0 {
+		time.Sleep(moment)
+	}
+	if taken, _ := filelock.Try(file); taken {
+		_ = os.Remove(path)
+	}
 }
 
 // WriteBytes puts data at path.

@@ -61,8 +61,11 @@ func Run(ctx context.Context, app *cli.App, args []string, stdout, stderr io.Wri
 	return int(Failed)
 }
 
-// Complain writes one line to standard error.
+// Complain writes one line to standard error, in the place of any progress bar.
 func Complain(app *cli.App, text string) {
+	if isTerminal(app.ErrWriter) {
+		_, _ = io.WriteString(app.ErrWriter, "\r\x1b[K")
+	}
 	_, _ = fmt.Fprintf(app.ErrWriter, "%s: %s\n", app.Name, safetext.Line(strings.ReplaceAll(text, "\n", "; ")))
 }
 

@@ -47,7 +47,9 @@ func bashCompletion(app *cli.App) string {
 			words = append(words, "--"+f.Names()[0])
 		}
 		for _, c := range commands {
-			words = append(words, c.Name)
+			if !c.Hidden {
+				words = append(words, c.Name)
+			}
 		}
 		return strings.Join(words, " ")
 	}

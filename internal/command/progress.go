@@ -14,7 +14,7 @@ import (
 // Progress returns a function that draws a bar, and one that wipes it. Both do nothing unless w is a terminal.
 // A total that is 0, or that the count passes, is taken as unknown.
 func Progress(w io.Writer, label string) (update func(done, total int), wipe func()) {
-	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+	if !isTerminal(w) {
 		return func(int, int) {}, func() {}
 	}
 	var bar *progressbar.ProgressBar
@@ -36,4 +36,9 @@ func Progress(w io.Writer, label string) (update func(done, total int), wipe fun
 			_ = bar.Clear()
 		}
 	}
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 }

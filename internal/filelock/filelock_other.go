@@ -1,0 +1,8 @@
+//go:build !unix
+
+package filelock
+
+import "os"
+
+// Try finds no locks on this system.
+func Try(*os.File) (taken, held bool) { return false, false }
