@@ -53,3 +53,29 @@ type SymbolSession interface {
 	// be given the next picture of a series.
 	Finish() []Finding
 }
+
+// Panel is a green area within a red, blue or white border, in one frame. The corners are the border's inner ones.
+// They go clockwise from any of them, and keep their order from frame to frame.
+type Panel struct {
+	Outline
+	// Border has the linear red, green and blue at places all round the border.
+	Border [][3]float32
+	// Sample fills dst, in rows of the given width, with the linear light at the centres of a grid's cells. The grid
+	// lies between four corners, from its top left by way of its top right. Calls may run side by side.
+	Sample func(dst []float32, width int, corners [4]Point)
+}
+
+// PanelReader is a codec that reads panels.
+type PanelReader interface {
+	// NewPanelSession starts on one screen. With detail, it fills Finding.Spans. The modes that read panels share
+	// one receiver, so a session reports on them all.
+	NewPanelSession(detail bool) PanelSession
+}
+
+// PanelSession takes the frames of one screen in time order.
+type PanelSession interface {
+	// Read keeps nothing of the panel. If it knows the signal, it returns the whole screen's corners.
+	Read(p *Panel) (screen [4]Point, ok bool)
+	// Finish gives a finding for each mode that the screen has shown.
+	Finish() []Finding
+}

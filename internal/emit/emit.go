@@ -2,6 +2,7 @@
 package emit
 
 import (
+	"cmp"
 	"errors"
 	"image"
 
@@ -39,12 +40,14 @@ type Lamp struct {
 	X, Y float64
 }
 
-// DisplayRate is that of every screen.
+// DisplayRate is that of a screen which names no other.
 const DisplayRate unit.Hertz = 30
 
 // Screen is a cycle of pictures.
 type Screen struct {
 	Width, Height int
+	// Rate is the number of display frames a second, or 0 for DisplayRate.
+	Rate unit.Hertz
 	// Pictures is their number, and Hold the display frames for which each is shown.
 	Pictures, Hold int
 	// Draw paints a picture over the whole of dst, or with Overlay adds it to what Beneath has painted there.
@@ -53,7 +56,12 @@ type Screen struct {
 	Beneath func(frame int, dst *image.RGBA)
 	// Grey says that no picture has colour, and Steady that all are alike.
 	Grey, Steady bool
+	// Fine says that single pixels carry the signal, so that the exact shape of a lens's blur matters.
+	Fine bool
 }
+
+// FrameRate is the number of display frames a second.
+func (s *Screen) FrameRate() unit.Hertz { return cmp.Or(s.Rate, DisplayRate) }
 
 // Show paints a display frame, counted from the start of the transmission.
 func (s *Screen) Show(frame int, dst *image.RGBA) {
@@ -65,7 +73,7 @@ func (s *Screen) Show(frame int, dst *image.RGBA) {
 
 // Repeat is the transmission of the screen for at least length, with a packet for every that many pictures.
 func (s *Screen) Repeat(m Message, pictures int, length unit.Seconds) *Transmission {
-	t := &Transmission{Screen: s, Cycle: unit.Seconds(pictures*s.Hold) * DisplayRate.Period()}
+	t := &Transmission{Screen: s, Cycle: unit.Seconds(pictures*s.Hold) * s.FrameRate().Period()}
 	for start := unit.Seconds(0); start == 0 || start < length; start += t.Cycle {
 		t.Sent = append(t.Sent, Sent{start, start + t.Cycle, m})
 	}
@@ -88,6 +96,8 @@ type Setup struct {
 	Length unit.Seconds
 	// LampSize is a lamp's diameter as a share of the picture's height.
 	LampSize float64
+	// Blur is the lens's deviation in pixels, for a screen.
+	Blur float64
 }
 
 // Repeat is the transmission of some lamps in a row, for which cycle appends one repeat of the message and

@@ -4,8 +4,10 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/extract/panel"
 	"github.com/occkit/occkit/extract/qrcode"
 	"github.com/occkit/occkit/extract/screen"
+	"github.com/occkit/occkit/internal/modeset"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/video"
 )
@@ -29,11 +31,28 @@ type symbolWatcher struct {
 
 func (w symbolWatcher) Finish() { w.finish() }
 
+type panelWatcher struct {
+	*panel.Follower
+	g *gatherer
+}
+
+func (w panelWatcher) Finish() {
+	for _, f := range w.Follower.Finish() {
+		if slices.ContainsFunc(w.g.modes, func(m modeset.Entry) bool { return m.Name == f.Mode }) {
+			w.g.sources = append(w.g.sources, &source{Finding: f})
+		}
+	}
+}
+
 // watchers joins extraction to the screen modes that are in use.
 func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 	const fewFrames = 4
 	var readers []decoders.GridReader
+	var panels decoders.PanelReader
 	for _, m := range g.modes {
+		if reader, ok := m.Codec.(decoders.PanelReader); ok {
+			panels = reader
+		}
 		if reader, ok := m.Codec.(decoders.GridReader); ok {
 			readers = append(readers, reader)
 		}
@@ -52,6 +71,10 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 				}
 			}})
 		}
+	}
+	if panels != nil {
+		newSession := func() decoders.PanelSession { return panels.NewPanelSession(g.options.Detail) }
+		watchers = append(watchers, panelWatcher{panel.NewFollower(g.options.ROI, newSession), g})
 	}
 	if len(readers) > 0 && !info.Still {
 		watchers = append(watchers, screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) }))

@@ -18,6 +18,8 @@ type Screen struct {
 	Corners [4]unit.Point
 	// Gain is its white, where 1 saturates the sensor, and Blur the lens's deviation in the camera's pixels.
 	Gain, Blur float64
+	// Glare is the room's light that it reflects, on the scale of Gain.
+	Glare float64
 	// Crosstalk is the share of each colour that reaches each other channel. Tint is red's gain less 1, and blue's the opposite.
 	Crosstalk, Tint float64
 	// Delay and Hidden are as for a Lamp.
@@ -28,7 +30,7 @@ type Screen struct {
 	shown  [4]shownFrame
 }
 
-// shownFrame is a display frame as light, already blurred.
+// shownFrame is a display frame as light, already blurred unless the source is fine.
 type shownFrame struct {
 	key    int
 	planes [][]float32
@@ -82,7 +84,9 @@ func (s *Screen) frame(i, planes int) [][]float32 {
 			pix := s.canvas.Pix[4*at:]
 			plane[at] = own*displayLight[pix[channel]] + other*(displayLight[pix[(channel+1)%3]]+displayLight[pix[(channel+2)%3]])
 		}
-		blur(plane, source.Width, scale*math.Hypot(s.Blur, 0.29))
+		if !source.Fine {
+			blur(plane, source.Width, scale*math.Hypot(s.Blur, 0.29))
+		}
 	}
 	slot.key = key
 	return slot.planes
@@ -116,8 +120,8 @@ type share struct {
 }
 
 func (s *Screen) shares(shot *Shot, line, planes int) (shares []share) {
-	from := float64(shot.Opens(line)-s.Delay) * float64(emit.DisplayRate)
-	length := max(float64(shot.camera.Exposure)*float64(emit.DisplayRate), 1e-6)
+	from := float64(shot.Opens(line)-s.Delay) * float64(s.Source.FrameRate())
+	length := max(float64(shot.camera.Exposure)*float64(s.Source.FrameRate()), 1e-6)
 	for i := max(0, dsp.Floor(from)); float64(i) < from+length && len(shares) < 3; i++ {
 		shares = append(shares, share{s.frame(i, planes), float32((min(float64(i+1), from+length) - max(float64(i), from)) / length)})
 	}
@@ -133,6 +137,10 @@ func (s *Screen) Paint(c *Canvas, shot *Shot) {
 	toPicture := projective.ToQuad(width, height, s.seen(shot))
 	toScreen, softness := toPicture.Inverse(), 2*height/box.H
 	lines, byColumns := make([][]share, shot.camera.Lines()), shot.camera.Axis() == decoders.Columns
+	if s.Source.Fine {
+		softness = height / box.H
+		defer defocus(c, box, s.Blur)
+	}
 	for line := range lines {
 		lines[line] = s.shares(shot, line, len(c.Planes))
 	}
@@ -150,7 +158,7 @@ func (s *Screen) Paint(c *Canvas, shot *Shot) {
 			u, v := dsp.Clamp(p.X-0.5, 0, width-1.001), dsp.Clamp(p.Y-0.5, 0, height-1.001)
 			at, fx, fy := int(v)*s.Source.Width+int(u), float32(dsp.Frac(u)), float32(dsp.Frac(v))
 			for channel, plane := range c.Planes {
-				var light float32
+				light := float32(s.Glare)
 				for _, sh := range shares {
 					upper, lower := sh.planes[channel][at:], sh.planes[channel][at+s.Source.Width:]
 					light += sh.weight * ((upper[0]+fx*(upper[1]-upper[0]))*(1-fy) + (lower[0]+fx*(lower[1]-lower[0]))*fy)

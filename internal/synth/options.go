@@ -65,7 +65,7 @@ func (p *Place) Options() []option.Option {
 		option.Bool(&p.Mirror, "mirror", "flip left and right"),
 		option.Bool(&p.Wall, "wall", "the lamp is out of view, and lights the background"),
 		option.Float(&p.Gain, "gain", 0.001, 1000, "the brightness when lit, where 1 saturates"),
-		option.Float(&p.Glare, "glare", 0.0001, 1, "the share of the light that spills past the edge"),
+		option.Float(&p.Glare, "glare", 0.0001, 1, "the share of a lamp's light that spills past its edge, or the room's light that a screen reflects"),
 		option.Float(&p.Tilt, "tilt", -80, 80, "degrees that a screen is turned away"),
 		option.Float(&p.Blur, "blur", 0.01, 20, "the lens's blur of a screen, in pixels"),
 		option.Float(&p.Crosstalk, "crosstalk", 0, 0.3, "the share of a screen's colour that reaches each other channel"),

@@ -22,10 +22,15 @@ func placeScreen(t *Transmitter, sent *emit.Transmission, c *sim.Camera) *sim.Sc
 	aspect := float64(sent.Screen.Width) / float64(sent.Screen.Height)
 	size := cmp.Or(t.Size, sent.Setup.LampSize*min(picture.H, picture.W/aspect))
 	s := &sim.Screen{
-		Source: sent.Screen, Gain: cmp.Or(t.Gain, usualGain), Blur: cmp.Or(t.Blur, usualBlur), Crosstalk: t.Crosstalk, Tint: t.Tint, Delay: t.Delay, Hidden: t.Hidden,
+		Source: sent.Screen, Gain: cmp.Or(t.Gain, usualGain), Blur: cmp.Or(t.Blur, sent.Setup.Blur, usualBlur), Glare: t.Glare,
+		Crosstalk: t.Crosstalk, Tint: t.Tint, Delay: t.Delay, Hidden: t.Hidden,
 	}
 	sin, cos := math.Sincos(t.Angle * math.Pi / 180)
 	away, facing := math.Sincos(t.Tilt * math.Pi / 180)
+	if t.Size == 0 && sent.Screen.Fine {
+		// The nearer edge of a screen that is turned away must stay in the picture.
+		size *= 1 - aspect*math.Abs(away)/(2*distance)
+	}
 	for i, p := range [4]unit.Point{{X: -1, Y: -1}, {X: 1, Y: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}} {
 		if p.X *= aspect; t.Mirror {
 			p.X = -p.X
@@ -47,7 +52,7 @@ func Transmit(ctx context.Context, t *Transmitter, path string) error {
 	if screen == nil {
 		return errors.New("this mode drives LEDs, not a screen: use waveform or film")
 	}
-	count, encoding := screen.Pictures*screen.Hold, video.Encoding{Codec: video.H264, CRF: 10, Rate: emit.DisplayRate}
+	count, encoding := screen.Pictures*screen.Hold, video.Encoding{Codec: video.H264, CRF: 10, Rate: screen.FrameRate()}
 	if strings.EqualFold(filepath.Ext(path), ".mkv") {
 		encoding.Codec = video.Lossless
 	} else if video.IsPicture(path) && !screen.Steady {
@@ -65,7 +70,7 @@ func Transmit(ctx context.Context, t *Transmitter, path string) error {
 					frame.Y[at], frame.U[at], frame.V[at] = byte(y+0.5), byte(u+0.5), byte(v+0.5)
 				}
 			}
-			frame.Time = unit.Seconds(i) * emit.DisplayRate.Period()
+			frame.Time = unit.Seconds(i) * screen.FrameRate().Period()
 			if err := cmp.Or(t.Host.Err(), put(frame)); err != nil {
 				return err
 			}

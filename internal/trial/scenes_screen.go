@@ -1,13 +1,17 @@
 package trial
 
 import (
+	"fmt"
 	"math/rand/v2"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/synth"
 	"github.com/occkit/occkit/internal/unit"
 )
 
-var screenScenes = []Generator{{"qr", qrScene}, {"aql", aqlScene}, {"haql", haqlScene}}
+var screenScenes = []Generator{
+	{"qr", qrScene}, {"aql", aqlScene}, {"haql", haqlScene}, {"pixnet", pixnetScene("pixnet")}, {"pixnet3d", pixnetScene("pixnet3d")},
+}
 
 // filmed shows a screen at any quarter turn, give or take, mirrored or not, and up to 25° from head on.
 func filmed(random *rand.Rand, t synth.Transmitter, size float64) (*synth.Scenario, error) {
@@ -50,4 +54,20 @@ func haqlScene(random *rand.Rand) (*synth.Scenario, error) {
 		s.Camera.Ambient, s.Camera.CRF, s.Camera.Drift = 0.03, 19, s.Camera.Drift/3
 	}
 	return s, err
+}
+
+func pixnetScene(mode decoders.ModeName) func(*rand.Rand) (*synth.Scenario, error) {
+	return func(random *rand.Rand) (*synth.Scenario, error) {
+		width, height := 310+random.IntN(170), 220+random.IntN(180)
+		t := synth.Transmitter{Mode: mode, Settings: []string{setting("profile", pick(random, "thesis", "dense")), fmt.Sprintf("screen=%dx%d", width, height)}}
+		t.Payload = randomValue(random, 8*(1+random.IntN(3000)))
+		s, err := filmed(random, t, float64(height)*between(random, 1.4, 1.6))
+		if err != nil {
+			return nil, err
+		}
+		c := &s.Camera
+		c.Width, c.Height, c.CRF, c.Length = 1000, 1000, 12, 2*c.Length
+		c.RowTime = synth.UsualRowTime(c)
+		return s, nil
+	}
 }

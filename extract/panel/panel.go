@@ -1,0 +1,131 @@
+// Package panel finds green areas within a red, blue or white border, follows them, and samples their light. It
+// knows nothing of what they show.
+package panel
+
+import (
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/video"
+)
+
+type quad [4]unit.Point
+
+func (q quad) box() unit.Box { return unit.Bounds(q[:]...) }
+
+// Follower hands each panel of one recording to a session of its own.
+type Follower struct {
+	roi        unit.Box
+	newSession func() decoders.PanelSession
+	finder     finder
+	tracks     []*track
+	frames     int
+}
+
+type track struct {
+	// area is the green area, roughly, and corners are its own once they were measured.
+	area, corners quad
+	session       decoders.PanelSession
+	// screen is where the session last knew its signal, and empty if it never has.
+	screen unit.Box
+	// seen and read are the last frames in which it was green and known. It is left alone before the frame resume.
+	seen, read, resume, failures int
+}
+
+// NewFollower searches the given part of the picture.
+func NewFollower(roi decoders.Box, newSession func() decoders.PanelSession) *Follower {
+	return &Follower{roi: roi, newSession: newSession}
+}
+
+// patience is the number of frames for which a screen is thought to stay where it was.
+const patience = 30
+
+// Boxes lists the screens that are being read.
+func (f *Follower) Boxes() (boxes []decoders.Box) {
+	for _, t := range f.tracks {
+		if !t.screen.Empty() && f.frames-t.read < patience {
+			boxes = append(boxes, t.screen)
+		}
+	}
+	return boxes
+}
+
+// Add takes the next frame. Every frame is searched, since a screen may show something new in each.
+func (f *Follower) Add(frame *video.Frame) {
+	const freeTries, longestRest = 4, 32
+	f.frames++
+	for _, area := range f.finder.find(frame, f.roi) {
+		t := f.trackAt(area)
+		if t == nil {
+			continue
+		}
+		if t.area, t.seen = area, f.frames; f.frames < t.resume {
+			continue
+		}
+		if f.offer(t, frame) {
+			t.read, t.failures = f.frames, 0
+		} else if t.failures++; t.screen.Empty() || f.frames-t.read > patience {
+			t.resume = f.frames + min(longestRest, 2*(t.failures-freeTries))
+		}
+	}
+	f.tracks = slices.DeleteFunc(f.tracks, func(t *track) bool { return t.screen.Empty() && f.frames-t.seen > patience })
+}
+
+// trackAt finds the track that was there, or starts one. It is nil where there are too many.
+func (f *Follower) trackAt(area quad) *track {
+	const mostTracks = 32
+	for _, t := range f.tracks {
+		if t.seen < f.frames && t.area.box().IoU(area.box()) > 0.4 {
+			return t
+		}
+	}
+	if len(f.tracks) == mostTracks {
+		return nil
+	}
+	f.tracks = append(f.tracks, &track{corners: area})
+	return f.tracks[len(f.tracks)-1]
+}
+
+func (f *Follower) offer(t *track, frame *video.Frame) bool {
+	corners, ok := snap(frame, t.area, float64(f.finder.step))
+	if !ok {
+		return false
+	}
+	border, ok := borderOf(frame, corners)
+	if !ok {
+		return false
+	}
+	if t.corners = corners.turnedLike(t.corners); t.session == nil {
+		t.session = f.newSession()
+	}
+	screen, ok := t.session.Read(&decoders.Panel{
+		Outline: decoders.Outline{Frame: frame.Index, Time: frame.Time, Corners: t.corners}, Border: border,
+		Sample: func(dst []float32, width int, corners [4]unit.Point) { sample(frame, dst, width, corners) },
+	})
+	if ok {
+		t.screen = quad(screen).box()
+	}
+	return ok
+}
+
+// turnedLike starts at the corner that is nearest to the other's first.
+func (q quad) turnedLike(other quad) quad {
+	nearest := 0
+	for i := range q {
+		if q[i].Distance(other[0]) < q[nearest].Distance(other[0]) {
+			nearest = i
+		}
+	}
+	return quad(slices.Concat(q[nearest:], q[:nearest]))
+}
+
+// Finish gives what the sessions found.
+func (f *Follower) Finish() (findings []decoders.Finding) {
+	for _, t := range f.tracks {
+		if t.session != nil {
+			findings = append(findings, t.session.Finish()...)
+		}
+	}
+	return findings
+}
