@@ -35,20 +35,36 @@ type Encoding struct {
 	Rate unit.Hertz
 	// Turned stores the picture on its side with a rotation tag, as a phone held upright does.
 	Turned bool
+
+	// filters and options go to ffmpeg after the others.
+	filters string
+	options ffmpeg.KwArgs
 }
 
 // Write makes a video, or a picture if path is named like one, of the frames that fill puts. They must all
 // have one size and format. Nothing is at path until all has gone well.
 func Write(ctx context.Context, path string, e Encoding, fill func(put func(*Frame) error) error) error {
+	if !e.Turned {
+		return write(ctx, path, e, fill, nil)
+	}
+	// ffmpeg 5 writes a rotation tag only when it copies the stream.
+	return write(ctx, path, e, fill, func(from, to string) error {
+		after := ffmpeg.KwArgs{"c": "copy", "metadata:s:v:0": "rotate=270"}
+		return run(newProcess(ctx, "ffmpeg", ffmpeg.Input("file:"+from).Output("file:"+to, after).OverWriteOutput().GetArgs()))
+	})
+}
+
+// write passes the encoded file through remux, if there is one.
+func write(ctx context.Context, path string, e Encoding, fill func(put func(*Frame) error) error, remux func(from, to string) error) error {
 	return atomicfile.Produce(path, func(temporary string) error {
 		w := &writer{ctx: ctx, path: temporary, encoding: e}
-		if e.Turned {
-			w.path = filepath.Join(filepath.Dir(temporary), filepath.Base(temporary)+".mp4")
+		if remux != nil {
+			w.path += ".mp4"
 			defer os.Remove(w.path)
 		}
 		err := w.finish(fill(w.put))
-		if err == nil && e.Turned {
-			err = tagRotation(ctx, w.path, temporary)
+		if err == nil && remux != nil {
+			err = remux(w.path, temporary)
 		}
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %s", path, strings.ReplaceAll(err.Error(), "file:"+w.path, path))
@@ -145,7 +161,8 @@ func (w *writer) arguments(f *Frame) []string {
 	if w.encoding.Turned {
 		filters += ",transpose=cclock"
 	}
-	after["vf"] = filters
+	after["vf"] = filters + w.encoding.filters
+	maps.Copy(after, w.encoding.options)
 	before := ffmpeg.KwArgs{"f": "ivf", "probesize": 32}
 	return ffmpeg.Input("pipe:0", before).Output("file:"+w.path, after).OverWriteOutput().GetArgs()
 }
@@ -168,10 +185,7 @@ func (w *writer) finish(cause error) error {
 	return cause
 }
 
-// tagRotation copies the stream, since ffmpeg 5 writes the tag only then.
-func tagRotation(ctx context.Context, from, to string) error {
-	after := ffmpeg.KwArgs{"c": "copy", "metadata:s:v:0": "rotate=270"}
-	p := newProcess(ctx, "ffmpeg", ffmpeg.Input("file:"+from).Output("file:"+to, after).OverWriteOutput().GetArgs())
+func run(p *process) error {
 	if err := p.start(); err != nil {
 		return err
 	}

@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/command"
 	"github.com/occkit/occkit/internal/option"
 	"github.com/occkit/occkit/internal/synth"
 	"github.com/occkit/occkit/internal/unit"
@@ -28,11 +31,13 @@ func filmCommand() *cli.Command {
 	return &cli.Command{
 		Name: "film", Usage: "film a transmitter with a simulated camera, and write the truth beside the clip",
 		Description: keysOf("Keys of --camera", (&synth.Scenario{}).CameraOptions()) + "\n\n" + keysOf("Keys of --place", (&synth.Place{}).Options()),
-		Flags: append(messageFlags("the video or picture `FILE` to write"), hostFlag(),
+		Flags: slices.Concat(messageFlags("the video or picture `FILE` to write"), []cli.Flag{
+			hostFlag(),
 			&cli.StringSliceFlag{Name: "camera", Usage: "change the camera, as `KEY=VALUE`"},
 			&cli.StringSliceFlag{Name: "place", Usage: "place the transmitter, as `KEY=VALUE`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the `NUMBER` that decides noise, shake and the background"},
-		),
+			&cli.StringFlag{Name: "labels", Usage: "write the truth as a dataset in `DIR`, as occlabel does", TakesFile: true},
+		}, command.LabelFlags()),
 		Action: func(c *cli.Context) error {
 			return withHost(c, func(t synth.Transmitter, path string) error { return film(c, t, path) })
 		},
@@ -65,10 +70,36 @@ func film(c *cli.Context, t synth.Transmitter, path string) error {
 	if err != nil {
 		return err
 	}
+	labels, err := datasetOf(c, path)
+	if err != nil {
+		return err
+	}
+	if labels != nil {
+		defer labels.Close()
+	}
 	if err := errors.Join(take.Scene.Film(c.Context, path), t.Host.Err()); err != nil {
 		return err
 	}
-	return atomicfile.Write(strings.TrimSuffix(path, filepath.Ext(path))+".truth.json", take.Truth().WriteJSON)
+	truth := take.Truth()
+	if err := atomicfile.Write(strings.TrimSuffix(path, filepath.Ext(path))+".truth.json", truth.WriteJSON); err != nil || labels == nil {
+		return err
+	}
+	if err := labels.Add(c.Context, truth.Report(path), nil); err != nil {
+		return err
+	}
+	warnings, err := labels.Finish()
+	command.Warn(c.App, c.String("labels"), warnings)
+	return err
+}
+
+// datasetOf is nil where no labels were asked for.
+func datasetOf(c *cli.Context, clip string) (*annotate.Dataset, error) {
+	options, err := command.Labels(c, "labels")
+	if err != nil || c.String("labels") == "" {
+		return nil, err
+	}
+	options.Simulated = true
+	return annotate.NewDataset(c.String("labels"), "", []string{clip}, options)
 }
 
 func waveformCommand() *cli.Command {

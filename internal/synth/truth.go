@@ -11,6 +11,8 @@ import (
 type Truth struct {
 	Camera  sim.Camera
 	Sources []TrueSource
+
+	shots []sim.Shot
 }
 
 // TrueSource is one transmitter of a take.
@@ -23,15 +25,17 @@ type TrueSource struct {
 	Sent []emit.Sent
 	// Parts is as in emit.Transmission.
 	Parts []emit.Message
+
+	parts []part
 }
 
 // Truth works out where each source is and what it sends.
 func (t *Take) Truth() Truth {
 	c := &t.Scene.Camera
 	shots, picture := c.Shots(t.Scene.Seed), unit.Box{W: float64(c.Width), H: float64(c.Height)}
-	truth := Truth{Camera: *c}
+	truth := Truth{Camera: *c, shots: shots}
 	for _, s := range t.sources {
-		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Parts: s.sent.Parts}
+		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Parts: s.sent.Parts, parts: s.parts}
 		for i := range shots {
 			src.Boxes = append(src.Boxes, s.box(&shots[i]).Intersect(picture))
 		}
