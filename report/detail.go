@@ -10,6 +10,8 @@ type Detail struct {
 	Outlines []Outline `json:"outlines,omitempty"`
 	// Spans label chips, symbols and fields, in order of their start.
 	Spans []decoders.Span `json:"spans,omitempty"`
+	// ChipsUntil is set where a long recording has too many chips to keep. Spans then has none after that time.
+	ChipsUntil decoders.Seconds `json:"chips_until,omitempty"`
 }
 
 // Track is one lamp in each frame in which it is in view.

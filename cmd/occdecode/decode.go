@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/internal/command"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/internal/unit"
@@ -21,7 +22,16 @@ func decode(c *cli.Context) error {
 	if c.Bool("json") && c.Bool("csv") {
 		return errors.New("give --json or --csv, not both")
 	}
-	options.Explain, options.Detail = c.Bool("explain"), c.Bool("detail")
+	page := c.String("html")
+	if page != "" && c.NArg() > 1 {
+		return errors.New("--html takes one recording")
+	}
+	if page != "" {
+		if err := command.CheckOutput(c, page, c.Args().Slice()...); err != nil {
+			return err
+		}
+	}
+	options.Explain, options.Detail = c.Bool("explain") || page != "", c.Bool("detail") || page != ""
 	first := true
 	options.Series = &pipeline.Series{}
 	return eachFile(c, options, func(r *report.Report) (bool, error) {
@@ -29,10 +39,29 @@ func decode(c *cli.Context) error {
 		if folder := c.String("out"); folder != "" {
 			saving = r.SavePayloads(folder)
 		}
+		if page != "" {
+			saving = errors.Join(saving, annotate.Page(c.Context, r, page))
+			keepWhatWasAsked(c, r)
+		}
 		withHeader := first
 		first = false
 		return r.Decoded(), errors.Join(show(c, r, withHeader), saving)
 	})
+}
+
+// keepWhatWasAsked takes out of the report what only the page needed.
+func keepWhatWasAsked(c *cli.Context, r *report.Report) {
+	if !c.Bool("detail") {
+		r.Times = nil
+	}
+	for i := range r.Sources {
+		if !c.Bool("detail") {
+			r.Sources[i].Detail = nil
+		}
+		if !c.Bool("explain") {
+			r.Sources[i].Candidates = nil
+		}
+	}
 }
 
 func show(c *cli.Context, r *report.Report, withHeader bool) error {
@@ -61,9 +90,7 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 		wipe()
 		found := false
 		if err == nil {
-			for _, warning := range r.Warnings {
-				command.Complain(c.App, path+": warning: "+warning)
-			}
+			command.Warn(c.App, path, r.Warnings)
 			found, err = use(r)
 		}
 		switch {

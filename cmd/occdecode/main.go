@@ -20,6 +20,7 @@ func newApp() *cli.App {
 		Flags: slices.Concat([]cli.Flag{
 			jsonFlag(),
 			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
+			&cli.StringFlag{Name: "html", Usage: "also write a report with timelines to `FILE`, a page that works offline", TakesFile: true},
 			&cli.BoolFlag{Name: "explain", Usage: "show why each mode won or lost"},
 			&cli.BoolFlag{Name: "detail", Usage: "add tracks and symbols to the JSON report, so that occlabel can reuse it"},
 			&cli.StringFlag{Name: "out", Usage: "save each distinct payload in `DIR`", TakesFile: true},

@@ -95,9 +95,36 @@ func (g *gatherer) candidates(s *source) []report.Candidate {
 	return candidates
 }
 
+func tenthsOfMicroseconds(t unit.Seconds) unit.Seconds {
+	return significant(unit.Seconds(math.Round(float64(t)*1e7)/1e7), 15)
+}
+
+// mostChips bounds the chips that a source's detail keeps. An hour of them would take gigabytes.
+const mostChips = 250_000
+
+// limitChips drops the chips past mostChips. If there are that many, it returns the end of the last.
+func (s *source) limitChips() (until unit.Seconds) {
+	count := 0
+	s.Spans = slices.DeleteFunc(s.Spans, func(span decoders.Span) bool {
+		if span.Layer != decoders.LayerChip {
+			return false
+		}
+		if count++; count == mostChips {
+			until = span.End
+		}
+		return count > mostChips
+	})
+	return until
+}
+
 func (g *gatherer) detail(s *source) *report.Detail {
-	d := &report.Detail{Spans: s.Spans}
+	d := &report.Detail{ChipsUntil: s.limitChips()}
+	d.Spans = s.Spans
 	slices.SortStableFunc(d.Spans, func(a, b decoders.Span) int { return cmp.Compare(a.Start, b.Start) })
+	for i := range d.Spans {
+		span := &d.Spans[i]
+		span.Start, span.End, span.Confidence = tenthsOfMicroseconds(span.Start), tenthsOfMicroseconds(span.End), float32(significant(float64(span.Confidence), 3))
+	}
 	for _, lamp := range s.Lamps {
 		d.Tracks = append(d.Tracks, g.lights[lamp.Light].track)
 	}

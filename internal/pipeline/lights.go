@@ -32,6 +32,11 @@ func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated in
 	}
 	if g.options.Detail {
 		record.extendTrack(w, light, repeated)
+		for _, s := range g.sources {
+			if len(s.Lamps) > 0 && s.Lamps[0].Light == light.ID {
+				s.limitChips()
+			}
+		}
 	}
 }
 

@@ -47,7 +47,8 @@ type Overlay struct {
 	strip   strip
 }
 
-// New lays out a clip. Brief leaves out the strip, and all of a card but its title.
+// New lays out a clip. Brief leaves out the strip, and all of a card but its title, and suits a picture that
+// will be shown small.
 func New(clip *timeline.Clip, brief bool) (*Overlay, error) {
 	const leastShort, leastLong, mostLong, leastEm, emsInPicture = 300, 480, 4096, 12, 54
 	w, h := clip.Video.Width, clip.Video.Height
@@ -55,11 +56,14 @@ func New(clip *timeline.Clip, brief bool) (*Overlay, error) {
 	zoom := max(1, min(max((leastShort+short-1)/short, (leastLong+long-1)/long), mostLong/long))
 	o := &Overlay{zoom: zoom, picture: image.Rect(0, 0, (w*zoom+1)&^1, (h*zoom+1)&^1), clip: clip}
 	em := max(leastEm, int(math.Sqrt(float64(o.picture.Dx())*float64(o.picture.Dy()))/emsInPicture))
+	if brief {
+		em = max(em, long*zoom/emsInPicture)
+	}
 	var err error
 	if o.font, err = canvas.NewFont(em); err != nil {
 		return nil, err
 	}
-	o.pen = max(1, (em+4)/12)
+	o.pen = max(1, (em+8)/12)
 	for _, s := range clip.Shown {
 		o.cards = append(o.cards, o.newCard(s, brief))
 	}

@@ -58,15 +58,20 @@ func (o *Overlay) drawPanel(c canvas.Canvas, p *panel, frame int) {
 	signal, below := whole.band(0.27, 0.72), whole.band(0.75, 1)
 	switch seconds := fmt.Sprintf("last %.2g s", float64(p.history)); {
 	case s.Striped:
-		o.drawHeading(c, p, m, string(s.LEDs[0].Axis)+" of this frame")
+		lines := string(s.LEDs[0].Axis)
+		if len(s.Receptions) > 0 && p.history > 0 {
+			o.drawHeading(c, p, m, lines+" of this frame; packets of the "+seconds, lines)
+		} else {
+			o.drawHeading(c, p, m, lines)
+		}
 		o.drawProfile(c, s, signal.area, frame)
 	case p.history <= 0:
-		o.drawHeading(c, p, m, "")
+		o.drawHeading(c, p, m)
 	case len(s.LEDs) > 0:
-		o.drawHeading(c, p, m, "level, "+seconds)
+		o.drawHeading(c, p, m, "level, "+seconds, "level")
 		o.drawTraces(c, s, signal, frame)
 	default:
-		o.drawHeading(c, p, m, "symbols and fields, "+seconds)
+		o.drawHeading(c, p, m, "symbols, fields and packets, "+seconds, seconds)
 		if len(s.Lanes) > 0 {
 			o.drawRow(c, s.Lanes[0].Symbols, whole.band(0.25, 0.49), ColourOf(s))
 		}
@@ -138,7 +143,9 @@ func (o *Overlay) drawPackets(c canvas.Canvas, s *timeline.Source, a axis) {
 		seen := r.Intersect(a.area)
 		switch {
 		case p.End > a.to:
-			o.drawRow(c.Within(r), s.Fields, a, white)
+			if len(s.LEDs) > 0 {
+				o.drawRow(c.Within(r), s.Fields, a, white)
+			}
 			c.Border(r, o.pen, grey)
 		case p.Settings && p.Good():
 			c.Fill(r, dim)

@@ -79,7 +79,8 @@ func (o *Overlay) drawStrip(c canvas.Canvas, frame int) {
 	}
 }
 
-func (o *Overlay) drawHeading(c canvas.Canvas, p *panel, m timeline.Moment, what string) {
+// drawHeading names the source, says what is plotted in the first words that fit, and counts the packets.
+func (o *Overlay) drawHeading(c canvas.Canvas, p *panel, m timeline.Moment, what ...string) {
 	width, tally := p.area.Dx()/o.font.Width, ""
 	if len(p.source.Packets) > 0 {
 		tally = tallyOf(m)
@@ -90,7 +91,5 @@ func (o *Overlay) drawHeading(c canvas.Canvas, p *panel, m timeline.Moment, what
 	if spare > 0 {
 		c.Text(o.font, after.Add(image.Pt(spare*o.font.Width, 0)), tally, white)
 	}
-	if spare >= len(what)+3 {
-		c.Text(o.font, after, "  "+what, grey)
-	}
+	c.Text(o.font, after, "  "+fit(spare-3, what...), grey)
 }

@@ -84,10 +84,7 @@ func (c *Clip) KeyFrame() int {
 		score := float64(min(frame-c.First, warmUp)) / warmUp
 		for _, s := range c.Shown {
 			if _, inView := s.Box(frame); inView && s.Known() {
-				score += 1000 + s.lit(frame)
-				if m := s.Moment(frame); m.Last != nil && m.Field == decoders.FieldPayload && m.Share > 0.4 {
-					score += 1.5
-				}
+				score += 1000 + s.lit(frame) + s.Moment(frame).interest()
 			} else if inView {
 				score += (1 + s.lit(frame)) / 100
 			}

@@ -140,6 +140,16 @@ func (s *Source) Moment(frame int) Moment {
 	return m
 }
 
+// interest is highest where one packet has ended and the next is half way.
+func (m Moment) interest() (points float64) {
+	for _, has := range []bool{m.Last != nil, m.Arriving != nil, m.Arriving != nil && m.Share > 0.4 && m.Share < 0.8} {
+		if has {
+			points += 1.5
+		}
+	}
+	return points
+}
+
 // ReceptionsBetween has the packets that reach into a stretch of time.
 func (s *Source) ReceptionsBetween(from, to unit.Seconds) []Reception {
 	end := sort.Search(len(s.Receptions), func(i int) bool { return s.Receptions[i].Start > to })
