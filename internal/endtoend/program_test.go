@@ -52,6 +52,8 @@ func TestMain(m *testing.M) {
 			_ = os.Unsetenv(name)
 		}
 	}
+	// Several tests spend most of their time waiting for a lease to end.
+	_ = flag.Set("test.parallel", "5")
 	m.Run()
 }
 
