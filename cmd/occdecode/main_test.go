@@ -83,6 +83,9 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 		`the nearest is "ufsook"`:            {"--mode", "ufsok", clip},
 		"outside the picture":                {"--roi", "5000,0,10,10", clip},
 		"it needs a preamble":                {"--mode", "ook", clip},
+		"it is the input":                    {clip, "--html", clip},
+		"cannot write nowhere/a.html":        {clip, "--html", "nowhere/a.html"},
+		"--html takes one recording":         {clip, clip, "--html", "a.html"},
 		"name a video":                       {},
 		`p.toml:2: bist: unknown key "bist"; the nearest is "bits"`: {"--profile", write(t, "p.toml", []byte("mode = 'ook'\nbist = 3")), clip},
 	} {
@@ -118,6 +121,17 @@ func TestHostileNamesAndPayloadsStayText(t *testing.T) {
 	}
 	if saved := Must(filepath.Glob("saved/*"))(t); len(saved) != 1 || string(Must(os.ReadFile(saved[0]))(t)) != "=1+1" {
 		t.Errorf("saved %v", saved)
+	}
+}
+
+func TestAPageLeavesTheOtherOutputAsItIs(t *testing.T) {
+	clip, page := samples+"ufsook.mp4", filepath.Join(t.TempDir(), "a.html")
+	_, plain, _ := run(t, clip, "--json")
+	if status, out, complaint := run(t, clip, "--json", "--html", page); status != 0 || out != plain {
+		t.Errorf("status %d, %q, and %d bytes in place of %d", status, complaint, len(out), len(plain))
+	}
+	if !bytes.Contains(Must(os.ReadFile(page))(t), []byte("id a7 b")) {
+		t.Error("the page lacks the message")
 	}
 }
 

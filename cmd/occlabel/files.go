@@ -1,53 +1,62 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/batch"
 )
 
-var extensions = strings.Fields(".mp4 .m4v .mov .mkv .webm .avi .3gp .mts .m2ts .ts .mpg .mpeg .wmv .flv .ogv .mxf .y4m .gif " +
-	".png .jpg .jpeg .bmp .tif .tiff .webp .pgm .ppm")
-
-// filesOf puts the recordings that are in a folder, at any depth, in its place, unless a folder is itself a clip.
-// Hidden files and the dataset are passed over. Root is the folder, if only one was given.
-func filesOf(arguments []string, foldersAreClips bool, dataset string) (root string, files []string, err error) {
+// filesOf puts the recordings that are in a folder in its place, unless a folder is itself a clip. Root is the
+// folder, if it is the only argument.
+func filesOf(ctx context.Context, arguments []string, foldersAreClips bool, dataset string) (root string, files []string, err error) {
 	for _, argument := range arguments {
 		if info, err := os.Stat(argument); err != nil || !info.IsDir() || foldersAreClips {
 			files = append(files, argument)
 			continue
 		}
-		if atomicfile.Spare(dataset, argument) != nil {
-			return "", nil, fmt.Errorf("cannot write to %s: it is the input folder", dataset)
-		}
-		if len(arguments) == 1 {
-			root = argument
-		}
-		before := len(files)
-		if err := filepath.WalkDir(argument+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-			if err != nil || filepath.Clean(path) == filepath.Clean(argument) {
-				return err
-			}
-			hidden := strings.HasPrefix(entry.Name(), ".")
-			if entry.IsDir() && (hidden || atomicfile.Spare(dataset, path) != nil) {
-				return fs.SkipDir
-			}
-			if !entry.IsDir() && !hidden && slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) {
-				files = append(files, path)
-			}
-			return nil
-		}); err != nil {
+		more, err := recordingsIn(ctx, argument, dataset)
+		if err != nil {
 			return "", nil, err
 		}
-		if len(files) == before {
-			return "", nil, fmt.Errorf("%s: the folder holds no videos or pictures", argument)
+		if files = append(files, more...); len(arguments) == 1 {
+			root = argument
 		}
 	}
 	slices.Sort(files)
 	return root, slices.Compact(files), nil
+}
+
+// recordingsIn finds what a batch would, less the dataset's own pictures. Paths start as the user wrote the folder's.
+func recordingsIn(ctx context.Context, folder, dataset string) (files []string, err error) {
+	if atomicfile.Spare(dataset, folder) != nil {
+		return nil, fmt.Errorf("cannot write to %s: it is the input folder", dataset)
+	}
+	absolute, absoluteErr := filepath.Abs(folder)
+	found, err := batch.Find(ctx, []string{absolute}, nil)
+	if err := errors.Join(append(found.Problems, absoluteErr, err)...); err != nil {
+		return nil, err
+	}
+	for _, input := range found.Inputs {
+		below, err := filepath.Rel(absolute, input.Path)
+		if err != nil {
+			return nil, err
+		}
+		inDataset := false
+		for parent := filepath.Dir(below); parent != "." && !inDataset; parent = filepath.Dir(parent) {
+			inDataset = atomicfile.Spare(dataset, filepath.Join(folder, parent)) != nil
+		}
+		if !inDataset {
+			files = append(files, filepath.Join(folder, below))
+		}
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%s: the folder holds no videos or pictures", folder)
+	}
+	return files, nil
 }

@@ -78,7 +78,7 @@ func newJob(c *cli.Context) (j *job, files []string, err error) {
 	if err := option.Float(&options.Val, "val", 0, 0.99, "").Set(cmp.Or(c.String("val"), "0")); err != nil {
 		return nil, nil, fmt.Errorf("--val: %w", err)
 	}
-	root, files, err := filesOf(c.Args().Slice(), c.Bool("sequence") || c.String("video") != "", c.String("out"))
+	root, files, err := filesOf(c.Context, c.Args().Slice(), c.Bool("sequence") || c.String("video") != "", c.String("out"))
 	if err := cmp.Or(err, j.planVideo(files)); err != nil {
 		return nil, nil, err
 	}

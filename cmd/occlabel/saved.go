@@ -16,21 +16,22 @@ import (
 
 // savedReports knows where each report lies. Detailed reports are large, so only one is held at a time.
 type savedReports struct {
-	path   string
-	places []place
+	path string
+	// places has the last report of each recording.
+	places map[string]place
 	// oneInput lets a lone report stand for a recording that has been renamed.
 	oneInput bool
 }
 
 // place is where the report of a recording starts.
 type place struct {
-	recording, file string
-	offset          int64
+	file   string
+	offset int64
 }
 
 // indexReports takes a file with a report on each line, or a folder with such files among others.
 func indexReports(path string, oneInput bool) (*savedReports, error) {
-	s := &savedReports{path: path, oneInput: oneInput}
+	s := &savedReports{path: path, places: map[string]place{}, oneInput: oneInput}
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -72,7 +73,7 @@ func (s *savedReports) index(path string) error {
 			return fmt.Errorf("%s: not a JSON report: %w", path, err)
 		}
 		if head.Schema > 0 && head.File != "" {
-			s.places = append(s.places, place{head.File, path, offset})
+			s.places[head.File] = place{path, offset}
 		}
 	}
 }
@@ -81,8 +82,8 @@ func (s *savedReports) index(path string) error {
 func (s *savedReports) find(recording string) (*report.Report, error) {
 	var best []place
 	most := 1
-	for _, p := range s.places {
-		if shared := sharedEnd(p.recording, recording); shared > most {
+	for name, p := range s.places {
+		if shared := sharedEnd(name, recording); shared > most {
 			best, most = []place{p}, shared
 		} else if shared == most || s.oneInput && len(s.places) == 1 {
 			best = append(best, p)

@@ -51,6 +51,26 @@ func TestFilmWritesItsTruth(t *testing.T) {
 	}
 }
 
+func TestFilmWritesItsTruthAsLabels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const scene = "film --mode ufsook --id 5 --place x=100 --place size=10 --camera seconds=0.1 --camera pan=300 --out a.mp4"
+	if status, output := run(t, scene+" --labels set --format coco,yolo,mot,cvat --stride 2 --frames"); status != 0 {
+		t.Fatal(output)
+	}
+	for path, want := range map[string]string{
+		"gt/gt.txt":                        "1,1,96,176,10,10,1,2,1\n2,1,116,176,10,10,1,2,1\n",
+		"labels/train/a_000002.txt":        "1 0.187500 0.500000 0.015625 0.027778\n",
+		"annotations/instances_train.json": `"bbox":[115,175,10,10]`,
+		"annotations.xml":                  `frame="2" keyframe="1" outside="0" occluded="0" xtl="115" ytl="175" xbr="125" ybr="185"`,
+		"leds/a.csv":                       "1,machine-simulated,a.mp4,2,0.0666667,1,ufsook,1,,115,175,10,10,",
+		"images/train/a_000002.jpg":        "\xff\xd8",
+	} {
+		if got := string(Must(os.ReadFile(filepath.Join("set", path)))(t)); !strings.Contains(got, want) {
+			t.Errorf("%s lacks %q:\n%.900s", path, want, got)
+		}
+	}
+}
+
 func TestWaveforms(t *testing.T) {
 	const ook = "waveform --mode ook --set preamble=110 --set chip-rate=1000 --payload 0 --payload-bits 1"
 	for flags, want := range map[string]string{
@@ -67,6 +87,7 @@ func TestRefusals(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for line, want := range map[string]string{
 		"flim": `the nearest is "film"`, "film --mode cook --out a.mp4": "needs a payload", "film --mode qr --text a": "give --out",
+		"film --mode ufsook --id 1 --out a.mp4 --format mot": "needs --labels", "film --mode ufsook --id 1 --out a.mp4 --labels d": "name a format",
 		"transmit --mode ufsook --id 1 --out a.mkv": "drives LEDs", "waveform --mode qr --text a": "drives a screen",
 		"film --mode ufsook --id 1 --camera shaek=3 --out a.mp4":                            `the nearest is "shake"`,
 		"transmit --mode qr --set version=1 --out a.mkv --text " + strings.Repeat("a", 300): "over the 240",

@@ -50,15 +50,23 @@ func (t Truth) track(lamp *sim.Lamp, light decoders.LightID, name decoders.ModeN
 	for i := range t.shots {
 		shot := &t.shots[i]
 		box := lamp.Seen(shot).Intersect(unit.Box{W: float64(c.Width), H: float64(c.Height)})
-		line := box.Centre().Y
-		if c.Axis() == decoders.Columns {
-			line = box.Centre().X
-		}
 		if box.W >= 1 && box.H >= 1 && !hides(lamp.Hidden, shot) {
-			track.Points = append(track.Points, report.TrackPoint{Frame: i, Box: report.BoxOf(box), Level: float32(lamp.Level(shot, int(line)))})
+			track.Points = append(track.Points, report.TrackPoint{Frame: i, Box: report.BoxOf(box), Level: meanLevel(lamp, shot, box, c.Axis())})
 		}
 	}
 	return track
+}
+
+// meanLevel is over the lamp's lines, since it may switch while the shutter crosses it.
+func meanLevel(lamp *sim.Lamp, shot *sim.Shot, box unit.Box, axis decoders.Axis) (mean float32) {
+	first, count := int(box.Y+0.5), int(box.H+0.5)
+	if axis == decoders.Columns {
+		first, count = int(box.X+0.5), int(box.W+0.5)
+	}
+	for line := range count {
+		mean += float32(lamp.Level(shot, first+line)) / float32(count)
+	}
+	return mean
 }
 
 func (t Truth) outlines(screen *sim.Screen) (outlines []report.Outline) {

@@ -50,7 +50,8 @@ func (g *signals) addStripes(c *timeline.Clip, s *timeline.Source) {
 			slices.Reverse(out.Levels[len(out.Levels)-len(p.Profile):])
 		}
 	}
-	if !c.Still() {
+	// The spectrum of chips says little where they can all be seen.
+	if !c.Still() && (len(s.Chips) == 0 || len(out.Frames) < len(led.Points)) {
 		out.addSpectra(c, led)
 	}
 }

@@ -3,10 +3,12 @@ package timeline
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/all"
+	"github.com/occkit/occkit/decoders/qr"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
@@ -27,7 +29,9 @@ type Source struct {
 
 	clip     *Clip
 	outlines []report.Outline
-	ended    []tally
+	// margin is how far the screen reaches past its outline, as a share of a side.
+	margin float64
+	ended  []tally
 }
 
 // LED is one light of a source.
@@ -49,7 +53,7 @@ func newSource(c *Clip, index int) (*Source, error) {
 	if s.Detail == nil {
 		return nil, errors.New("has no tracks: make it with occdecode --json --detail")
 	}
-	s.outlines = s.Detail.Outlines
+	s.outlines, s.margin = s.Detail.Outlines, quietZone(s.Source)
 	sound := inOrder(c, s.outlines, func(o report.Outline) int { return o.Frame })
 	for _, o := range s.outlines {
 		sound = sound && !slices.ContainsFunc(o.Corners[:], func(p [2]float64) bool { return max(p[0], -p[0], p[1], -p[1]) > 1e6 })
@@ -70,6 +74,18 @@ func newSource(c *Clip, index int) (*Source, error) {
 	s.sortSpans()
 	s.sortPackets()
 	return s, nil
+}
+
+// quietZone is the blank border that belongs to a QR symbol. A report's outline goes round the modules alone.
+func quietZone(s *report.Source) float64 {
+	const modules = 4
+	for _, found := range s.Found {
+		var version uint8
+		if _, err := fmt.Sscanf(found, "version=%d", &version); err == nil && s.Mode == qr.Mode.Name {
+			return modules / (17 + 4*float64(version))
+		}
+	}
+	return 0
 }
 
 func inOrder[T any](c *Clip, items []T, frameOf func(T) int) bool {
@@ -157,6 +173,10 @@ func (s *Source) Outline(frame int) (corners [4]unit.Point, inView bool) {
 	for k, a := range before.Corners {
 		b := after.Corners[k]
 		corners[k] = unit.Point{X: a[0] + share*(b[0]-a[0]), Y: a[1] + share*(b[1]-a[1])}
+	}
+	tight := corners
+	for k, p := range tight {
+		corners[k] = p.Plus(p.Times(2).Minus(tight[(k+1)%4]).Minus(tight[(k+3)%4]).Times(s.margin))
 	}
 	return corners, true
 }
