@@ -100,7 +100,9 @@ func (t tab) place(across, down float64) (x, y float64) {
 func (t tab) inked() []float64 {
 	t.Helper()
 	return ask[[]float64](t, `$$("#source-1 .plot canvas").map(canvas => {
-		const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+		const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+		copy.drawImage(canvas, 0, 0);
+		const pixels = copy.getImageData(0, 0, canvas.width, canvas.height).data;
 		let count = 0;
 		for (let i = 0; i < pixels.length; i += 4) count += pixels[i + 3] > 100 && Math.abs(pixels[i] - pixels[i + 2]) > 20;
 		return 4 * count / pixels.length;

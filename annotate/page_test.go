@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -95,7 +96,8 @@ func theTimelineZooms(t *testing.T, chromium context.Context) {
 	page.do(chromedp.Click(chromedp.CSS("#source-1 .packets td button")))
 	margin := float64(p.End-p.Start) / 10
 	expect("a click on a packet", float64(p.Start)-margin, float64(p.End)+margin)
-	page.do(chromedp.MouseClickXY(page.place(0.89, 0.5)))
+	x, y := page.place(0.89, 0.5)
+	page.do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
 	if got := page.text(".readout"); !strings.Contains(got, "symbol 1 (100 %) · field payload · ✓ id a7 b") {
 		t.Errorf("the last bit reads %q", got)
 	}
@@ -153,6 +155,10 @@ func lengthen(r *report.Report) {
 func anHourStaysUsable(t *testing.T, chromium context.Context) {
 	r := decode(t, "rsfsk.mp4", pipeline.Options{})
 	lengthen(r)
+	// The key frame is read from the first repeats.
+	looped := filepath.Join(t.TempDir(), "hour.mp4")
+	Must(exec.CommandContext(t.Context(), "ffmpeg", "-stream_loop", "3", "-i", r.File, "-c", "copy", looped).Output())(t)
+	r.File = looped
 	packets := r.Sources[0].Packets
 	late := &packets[len(packets)*9/10]
 	late.Status, late.Problem = report.Damaged, "a late fault"

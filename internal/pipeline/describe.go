@@ -126,7 +126,9 @@ func (g *gatherer) detail(s *source) *report.Detail {
 		span.Start, span.End, span.Confidence = tenthsOfMicroseconds(span.Start), tenthsOfMicroseconds(span.End), float32(significant(float64(span.Confidence), 3))
 	}
 	for _, lamp := range s.Lamps {
-		d.Tracks = append(d.Tracks, g.lights[lamp.Light].track)
+		if track := g.lights[lamp.Light].track; len(track.Points) > 0 {
+			d.Tracks = append(d.Tracks, track)
+		}
 	}
 	for _, o := range s.Outlines {
 		outline := report.Outline{Frame: o.Frame}

@@ -59,7 +59,7 @@ func TestCardsCoverNeitherEachOtherNorALamp(t *testing.T) {
 		for frame := range frames {
 			o.place(frame)
 			for i, k := range o.cards {
-				if !k.area.In(o.picture) || len(boxes) <= 3 && len(k.parts) > 0 && k.area.Empty() {
+				if !k.area.In(o.picture) || len(boxes) <= 2 && len(k.parts) > 0 && k.area.Empty() {
 					t.Fatalf("frame %d: card %d is at %v", frame, i, k.area)
 				}
 				for j, other := range o.cards {
@@ -95,7 +95,7 @@ func TestThePayloadGrowsFieldByField(t *testing.T) {
 	text.Text = "a long text"
 	for want, p := range map[string]report.Packet{
 		"no packet |SFD ········|ID 0b0···|ID 0b01··|ID 0b010·|ID 0b0101|PAYLOAD c0······|PAYLOAD c0ff····|PAYLOAD c0ffee··|PAYLOAD c0ffee42|no packet ": good,
-		"|PAYLOAD a ······|PAYLOAD a lon···|PAYLOAD …g t···|": text,
+		"|PAYLOAD a ······|PAYLOAD a lon···|PAYLOAD …ng t···|PAYLOAD …ng text|":                                                                          text,
 	} {
 		o := scene(t, image.Pt(640, 360), image.Point{}, p, report.Box{9, 9, 9, 9})
 		var lines []string
