@@ -58,23 +58,29 @@ func (v *view) reduce(f *video.Frame, cell int) {
 	v.coarse.MeanOf(v.coarse)
 }
 
-// load replaces the block's frames and follows the camera through them.
-func (b *block) load(frames []*video.Frame, camera *follower) {
+// load replaces the block's frames.
+func (b *block) load(frames []*video.Frame) {
 	if n := len(b.views); n > 0 {
 		if b.spare = append(b.spare, b.views[:n-1]...); b.before != nil {
 			b.spare = append(b.spare, b.before)
 		}
 		b.before, b.views = b.views[n-1], b.views[:0]
 	}
-	last := b.before
-	centre := unit.Point{X: float64(frames[0].Width) / 2, Y: float64(frames[0].Height) / 2}
-	for i, f := range frames {
+	for _, f := range frames {
 		if len(b.spare) == 0 {
 			b.spare = append(b.spare, &view{})
 		}
 		v := b.spare[len(b.spare)-1]
 		b.spare, b.views = b.spare[:len(b.spare)-1], append(b.views, v)
 		v.reduce(f, b.cell)
+	}
+}
+
+// steady follows the camera through the block, and measures what changes beside its motion.
+func (b *block) steady(camera *follower) {
+	last := b.before
+	centre := unit.Point{X: float64(b.views[0].Width) / 2, Y: float64(b.views[0].Height) / 2}
+	for i, v := range b.views {
 		if v.step, v.sure = still, false; last != nil {
 			v.step, v.sure = camera.follow(last, v, b.cell)
 		}

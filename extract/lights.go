@@ -72,28 +72,44 @@ func (l *Lights) Add(frames []*video.Frame, ignored []decoders.Box) error {
 		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(frames))...)
 		return l.emitFull()
 	}
-	l.camera.busy = l.camera.busy[:0]
-	for _, r := range l.regions {
-		l.camera.busy = append(l.camera.busy, r.box())
+	b.load(frames)
+	l.steady(l.points, ignored)
+	born := l.followPoints()
+	if len(l.points) == 0 && len(born) > 1 {
+		// A running light passes for the camera's motion until its lamps are known.
+		l.steady(born, ignored)
+		born = l.followPoints()
 	}
-	for _, p := range l.points[:min(len(l.points), mostPoints/8)] {
-		l.camera.busy = append(l.camera.busy, p.box())
-	}
-	b.load(frames, &l.camera)
 	for _, v := range b.views {
 		l.steps = append(l.steps, v.step)
 	}
-	b.ignoreOutside(l.roi)
-	for _, box := range ignored {
-		b.claim(box.Grow(max(box.W, box.H) / 12))
+	for _, p := range born {
+		l.admit(p)
 	}
-	l.followPoints()
 	l.followRegions()
 	l.retire()
 	return l.emitFull()
 }
 
-func (l *Lights) followPoints() {
+// steady takes the camera's motion, judged away from the lights, out of the block.
+func (l *Lights) steady(points []*point, ignored []decoders.Box) {
+	b := &l.block
+	l.camera.busy = l.camera.busy[:0]
+	for _, r := range l.regions {
+		l.camera.busy = append(l.camera.busy, r.box())
+	}
+	for _, p := range points[:min(len(points), mostPoints/8)] {
+		l.camera.busy = append(l.camera.busy, p.box().Grow(p.size()/2))
+	}
+	b.steady(&l.camera)
+	b.ignoreOutside(l.roi)
+	for _, box := range ignored {
+		b.claim(box.Grow(max(box.W, box.H) / 12))
+	}
+}
+
+// followPoints takes the small lamps through the block, and returns those that are new in it.
+func (l *Lights) followPoints() (born []*point) {
 	b := &l.block
 	meetNeighbours(l.points)
 	for _, v := range b.views {
@@ -105,7 +121,7 @@ func (l *Lights) followPoints() {
 	for _, r := range l.regions {
 		b.mask(r)
 	}
-	born := l.pointFinder.find(b, mostPoints-len(l.points))
+	born = l.pointFinder.find(b, mostPoints-len(l.points))
 	l.crowded = l.crowded || len(l.points)+len(born) >= mostPoints
 	// The others stand at the block's end by now, so a new lamp takes from them only its room.
 	meetNeighbours(born)
@@ -117,9 +133,7 @@ func (l *Lights) followPoints() {
 	for _, v := range b.views {
 		trackPoints(born, v, l.roi)
 	}
-	for _, p := range born {
-		l.admit(p)
-	}
+	return born
 }
 
 // admit adds a new lamp, unless it is one that is followed already, or was lost nearby.

@@ -218,8 +218,8 @@ func (c *chips) spans(packets []decoders.Packet, light decoders.LightID) (spans 
 type stream struct {
 	chips
 	packets []decoders.Packet
-	// coded says that the line code holds.
-	coded bool
+	// coded says that the line code holds, and turned that it does so with the sign changed.
+	coded, turned bool
 }
 
 func coverage(packets []decoders.Packet) (length unit.Seconds) {
@@ -274,7 +274,7 @@ func (s *stream) decode(eitherSign bool) {
 		other := s.negated()
 		rival := other.packets()
 		if coverage(rival) > coverage(s.packets) {
-			s.chips, s.packets, rival = other, rival, s.packets
+			s.chips, s.packets, s.turned, rival = other, rival, true, s.packets
 		}
 		for i := range s.packets {
 			if 2*verdict.Good(rival) > len(rival) && coverage(rival) > coverage(s.packets)/2 {

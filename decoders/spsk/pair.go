@@ -60,7 +60,31 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 type link struct {
 	reference, data *cluster
 	stream
+	// shift is the part of a cycle by which the reference was moved.
+	shift float64
 	merit float64
+}
+
+func (l *link) apart() unit.Point { return l.data.box.Centre().Minus(l.reference.box.Centre()) }
+
+// afterSibling reads a lamp again with the shift that another on the same reference implies. A lamp that is a whole
+// number of times as far along the same line has that many times the shift, whichever way up it reads.
+func (b *binary) afterSibling(l link, links []link, g *traces.Grid) link {
+	for _, o := range links {
+		times := l.apart().Dot(o.apart()) / o.apart().Dot(o.apart())
+		if verdict.Good(l.packets) > 0 || verdict.Good(o.packets) == 0 || o.apart().Times(math.Round(times)).Distance(l.apart()) > l.data.size()/4 {
+			continue
+		}
+		shift := o.shift
+		if o.turned {
+			shift += 0.5
+		}
+		a := compare(shifted(traces.Phases(l.reference.signal, l.reference.wave.Frequency), math.Round(times)*shift), l.data.signal)
+		if s, ok := b.read(a, g, false); ok && verdict.Good(s.packets) > 0 {
+			l.stream = s
+		}
+	}
+	return l
 }
 
 // connect compares the lamps as they stand, and if that leaves doubt, with the reference shifted.
@@ -73,10 +97,10 @@ func (b *binary) connect(reference, data *cluster, g *traces.Grid) (link, bool) 
 	if ok && best.purity > 0.97 && verdict.Good(best.packets) > 0 || f < 0.03 || f > 0.47 || !likeWave(data.signal, f) {
 		return best, ok
 	}
-	phases, steadiest, shift := traces.Phases(reference.signal, f), level, 0.0
+	phases, steadiest, shift := traces.Phases(reference.signal, f), agreement(nil), 0.0
 	for k := range shifts {
 		trial := float64(k)/(2*shifts) - 0.25
-		if a := compare(shifted(phases, trial), data.signal); a.steadiness() > steadiest.steadiness() {
+		if a := compare(shifted(phases, trial), data.signal); k == 0 || a.steadiness() > steadiest.steadiness() {
 			steadiest, shift = a, trial
 		}
 	}
@@ -92,7 +116,8 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 		return l, false
 	}
 	// A shift is known only to half a cycle. It is taken as it is where the pair is level enough to rule out more.
-	apart := l.data.box.Centre().Minus(l.reference.box.Centre())
+	l.shift = shift
+	apart := l.apart()
 	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.15
 	if l.stream, ok = b.read(a, g, false); ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most {
 		l.stream, ok = b.read(a, g, true)
@@ -147,6 +172,9 @@ func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding)
 	}
 	for _, reference := range clusters {
 		if own := links[reference]; len(own) > 0 {
+			for i := range own {
+				own[i] = c.afterSibling(own[i], own, g)
+			}
 			findings = append(findings, c.finding(S2PSK.Name, own, g, w.Detail))
 		}
 	}

@@ -85,6 +85,10 @@ func (c *rowCodec) readOctal(a array, g *traces.Grid, detail bool) decoders.Find
 		states[i] = r.states(dsp.Quantile(peaks, 0.7))
 	}
 	mean, deviation := dimming(states[0])
+	// Every row of hspsk alternates, while a badly followed LED upsets only its own.
+	if other, least := dimming(states[1]); least < deviation {
+		mean, deviation = other, least
+	}
 	leads := []float64{0}
 	if hybrid := deviation > 0.42 && c.leds == 8; hybrid != (c.name == "hspsk") {
 		best.Why = fmt.Sprintf("the number of lit LEDs varies by %.1f", deviation)

@@ -23,6 +23,8 @@ type clocked struct {
 	bits []bit
 	// length is a bit's in frames. Contrast is the usual difference between its ends, near 1 for VPPM.
 	length, contrast float64
+	// merit is the contrast with the SFDs counted in and the clock's slips taken off.
+	merit float64
 }
 
 // third is the level around a place, from the frames that fall within about a third of a bit.
@@ -70,24 +72,41 @@ func usualRun(level []float32) (run float64, busiest []float32) {
 // findClock tries rough lengths of a bit. Under each, the contrast between a bit's ends rises and falls at the
 // true bit rate, whatever the data.
 func findClock(s *traces.Series) (best clocked) {
-	const leastBits, step = 24, 1.18
+	const leastBits, step, lines = 24, 1.18, 3
 	run, part := usualRun(s.Level)
 	spectrometer := dsp.NewSpectrometer(2 * len(part))
 	size := float64(spectrometer.Size())
 	// A bit holds one or two crossings.
 	for rough := max(0.95*run, 1.05*fewestFrames); rough < min(2.4*run, mostFrames) && leastBits*rough < float64(len(part)); rough *= step {
-		bin, height := dsp.Peak(spectrometer.Power(contrasts(part, rough)), int(size/rough/1.12), int(size/rough*1.12))
-		if height < 0.02 {
-			continue
-		}
-		if c := cut(&traces.Series{Level: part}, size/bin); c.contrast > best.contrast {
-			best = c
+		power := spectrometer.Power(contrasts(part, rough))
+		// The envelope and the packet rate put side lines around the bit rate, which may be the stronger.
+		for range lines {
+			bin, height := dsp.Peak(power, int(size/rough/1.12), int(size/rough*1.12))
+			if height < 0.02 {
+				break
+			}
+			c := cut(&traces.Series{Level: part}, size/bin)
+			if c.merit > best.merit {
+				best = c
+			}
+			if c.contrast < leastContrast {
+				break
+			}
+			clear(power[max(0, int(bin)-2):min(len(power), int(bin)+4)])
 		}
 	}
 	if best.contrast < leastContrast {
 		return best
 	}
+	// Runs of equal bits give no line, but the bits that were found give their own mean length.
+	if c := cut(&traces.Series{Level: part}, best.meanLength()); c.merit > best.merit {
+		best = c
+	}
 	return cut(s, best.length)
+}
+
+func (c *clocked) meanLength() float64 {
+	return (c.bits[len(c.bits)-1].start - c.bits[0].start) / float64(len(c.bits)-1)
 }
 
 // leastContrast lies between that of VPPM and that of a trace cut at random.
@@ -141,7 +160,8 @@ func cut(s *traces.Series, length float64) clocked {
 		}
 	}
 	var differences []float32
-	for i := count - phases + dsp.ArgMax(totals[count-phases:]); i >= 0; i -= int(lengths[i]) {
+	last := count - phases + dsp.ArgMax(totals[count-phases:])
+	for i := last; i >= 0; i -= int(lengths[i]) {
 		for k := range dsp.Round(float64(lengths[i]) / phases) {
 			b := bitAt(i - k*phases)
 			if c.bits = append(c.bits, b); b.seen {
@@ -150,6 +170,6 @@ func cut(s *traces.Series, length float64) clocked {
 		}
 	}
 	slices.Reverse(c.bits)
-	c.contrast = float64(dsp.Mean(differences))
+	c.contrast, c.merit = float64(dsp.Mean(differences)), 0.5+float64(totals[last])/float64(len(c.bits))
 	return c
 }
