@@ -20,6 +20,17 @@ type view struct {
 	sure bool
 	// shift takes a place in the block's first frame to this one, as it holds at the picture's centre.
 	shift unit.Point
+	// previous is the frame before, of which only the reduced pictures may be left. It is nil at first.
+	previous *view
+}
+
+// peakBefore is the highest level that the frame before had around a place in this one.
+func (v *view) peakBefore(p unit.Point) int {
+	if v.previous == nil {
+		return 0
+	}
+	p = v.step.inverse().apply(p).Times(float64(v.peak.W) / float64(v.Width))
+	return v.previous.peak.At(int(p.X), int(p.Y))
 }
 
 // block is a run of frames that are searched together, with how much each cell changed during them.
@@ -81,7 +92,7 @@ func (b *block) steady(camera *follower) {
 	last := b.before
 	centre := unit.Point{X: float64(b.views[0].Width) / 2, Y: float64(b.views[0].Height) / 2}
 	for i, v := range b.views {
-		if v.step, v.sure = still, false; last != nil {
+		if v.step, v.sure, v.previous = still, false, last; last != nil {
 			v.step, v.sure = camera.follow(last, v, b.cell)
 		}
 		moved := v.step.apply(centre).Minus(centre)

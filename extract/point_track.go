@@ -57,6 +57,10 @@ func (p *point) locate(v *view) {
 		if top, at = v.brightest(p.box().Grow(reach)); float64(top-ground) < 0.7*p.contrast {
 			return
 		}
+		// What was lit there already is a neighbour that has not blinked yet.
+		if float64(v.peakBefore(at)-ground) > 0.7*p.contrast && at.Distance(from) > p.size() {
+			return
+		}
 		near = unit.Around(at, near.W, near.H)
 	}
 	level := edgeLevel(ground, top)
