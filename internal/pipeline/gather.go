@@ -10,6 +10,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/modeset"
+	"github.com/occkit/occkit/internal/retime"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
@@ -65,6 +66,16 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 	findings, err := g.demodulate(w)
 	if err != nil {
 		return err
+	}
+	if filmed := retime.WithoutRepeats(w); filmed != nil {
+		others, err := g.demodulate(filmed)
+		if err != nil {
+			return err
+		}
+		for i := range others {
+			others[i].Notes = append(others[i].Notes, fmt.Sprintf("the file repeats frames; it was filmed at about %.0f fps", float64(filmed.FramePeriod().Rate())))
+		}
+		findings = append(findings, others...)
 	}
 	for _, light := range w.Lights {
 		g.record(w, light, repeated)

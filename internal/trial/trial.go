@@ -32,7 +32,7 @@ func ThroughVideo(ctx context.Context, s *synth.Scenario, options pipeline.Optio
 	if err != nil {
 		return nil, err
 	}
-	return Judge(r, take.Truth()), nil
+	return Judge(r, Expected(s, take)), nil
 }
 
 // ThroughSignals judges the modes alone, on ideal signals with noise of the given deviation.
@@ -45,5 +45,18 @@ func ThroughSignals(s *synth.Scenario, noise float64, options pipeline.Options) 
 	if err != nil {
 		return nil, err
 	}
-	return Judge(r, take.Truth()), nil
+	return Judge(r, Expected(s, take)), nil
+}
+
+// Expected is the take's truth, in which a packet that was partly hidden counts as one that the recording cuts.
+func Expected(s *synth.Scenario, take *synth.Take) synth.Truth {
+	truth := take.Truth()
+	for i, t := range s.Transmitters {
+		for k := range truth.Sources[i].Sent {
+			if p := &truth.Sources[i].Sent[k]; p.End > t.Hidden.Start && p.Start < t.Hidden.End {
+				p.Start = -1
+			}
+		}
+	}
+	return truth
 }
