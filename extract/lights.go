@@ -3,6 +3,7 @@
 package extract
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -96,7 +97,10 @@ func (l *Lights) steady(points []*point, ignored []decoders.Box) {
 	b := &l.block
 	l.camera.busy = l.camera.busy[:0]
 	for _, r := range l.regions {
-		l.camera.busy = append(l.camera.busy, r.box())
+		// Faint stripes leave a wall's texture good to steer by.
+		if r.change > leastChange {
+			l.camera.busy = append(l.camera.busy, r.box())
+		}
 	}
 	for _, p := range points[:min(len(points), mostPoints/8)] {
 		l.camera.busy = append(l.camera.busy, p.box().Grow(p.size()/2))
@@ -183,22 +187,13 @@ func (l *Lights) followRegions() {
 		}
 	}
 	for _, s := range sightings {
-		box := s.box()
-		i := slices.IndexFunc(l.regions, func(r *region) bool {
-			return r.overlaps(box, s.change)
-		})
-		switch {
-		case i >= 0:
-			l.regions[i].update(s, b)
-		case len(l.regions) < mostRegions:
-			l.regions = append(l.regions, newRegion(s, b))
-		default:
-			l.crowded = true
-		}
+		l.take(s)
 	}
-	// Parts of one light that were found apart meet as they grow.
-	for i := len(l.regions) - 1; i > 0; i-- {
-		if r := l.regions[i]; slices.ContainsFunc(l.regions[:i], func(o *region) bool { return o.overlaps(r.box(), r.change) }) {
+	// Parts of one light that were found apart meet as they grow. The oldest stays, unless it is only a scrap.
+	for i := len(l.regions) - 1; i >= 0; i-- {
+		r := l.regions[i]
+		holds := func(o *region) bool { return o.overlaps(r.box(), r.change) && 2*o.box().Area() > r.box().Area() }
+		if slices.ContainsFunc(l.regions[:i], holds) || slices.ContainsFunc(l.regions[i+1:], holds) {
 			l.regions = slices.Delete(l.regions, i, i+1)
 		}
 	}
@@ -209,6 +204,29 @@ func (l *Lights) followRegions() {
 			}
 			r.measure(v, l.roi)
 		}
+	}
+}
+
+// take gives a sighting to the large light that it has most in common with, or starts a new one.
+func (l *Lights) take(s sighting) {
+	box, b := s.box(), &l.block
+	var met []*region
+	for _, r := range l.regions {
+		if r.overlaps(box, s.change) {
+			met = append(met, r)
+		}
+	}
+	slices.SortStableFunc(met, func(x, y *region) int { return cmp.Compare(y.box().Intersect(box).Area(), x.box().Intersect(box).Area()) })
+	switch {
+	case len(met) > 1 && met[0].beside(met[1]):
+		// Their glare has joined two lamps for this block.
+	case len(met) > 0:
+		met[0].update(s, b)
+	case slices.ContainsFunc(l.regions, func(r *region) bool { return isGlareOf(&s, &sighting{shape: r.shape, change: r.change}) }):
+	case len(l.regions) < mostRegions:
+		l.regions = append(l.regions, newRegion(s, b))
+	default:
+		l.crowded = true
 	}
 }
 

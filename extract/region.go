@@ -119,6 +119,12 @@ func (r *region) overlaps(box unit.Box, change int) bool {
 	return own.Intersect(box).Area() > 0.4*min(own.Area(), box.Area()) && 4*min(change, r.change) > max(change, r.change)
 }
 
+// beside reports whether two lights of about one size share most of their lines.
+func (r *region) beside(o *region) bool {
+	a, b := boxAlongLines(r.axis, r.box()), boxAlongLines(r.axis, o.box())
+	return min(a.Y+a.H, b.Y+b.H)-max(a.Y, b.Y) > 0.6*max(a.H, b.H) && 2*min(a.W, b.W) > max(a.W, b.W) && a.Intersect(b).Area() < 0.2*a.Area()
+}
+
 // fills is true of a wall, which stays where it is in the picture.
 func (r *region) fills(v *view) bool { return r.box().Area() > 0.7*float64(v.Width*v.Height) }
 

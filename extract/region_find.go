@@ -65,7 +65,7 @@ func (f *regionFinder) find(b *block) (sightings []sighting) {
 // isGlareOf reports whether a weaker sighting is only a part of a stronger one, or the light that spills around it.
 func isGlareOf(weak, strong *sighting) bool {
 	box := strong.box()
-	return 2*weak.change < strong.change && !box.Grow(2*strong.cell).Intersect(weak.box()).Empty() || box.Intersect(weak.box()).Area() > 0.8*weak.box().Area()
+	return 2*weak.change < strong.change && !box.Grow(max(2*strong.cell, 0.3*min(box.W, box.H))).Intersect(weak.box()).Empty() || box.Intersect(weak.box()).Area() > 0.8*weak.box().Area()
 }
 
 // takePatches floods from the strongest change down. Where that joins lamps that blink apart, a higher level parts them.
@@ -80,13 +80,24 @@ func (f *regionFinder) takePatches(b *block) (patches []activePatch) {
 		if _, coherence, _ := b.axisOf(patch); coherence < 0.8 {
 			core := f.copy.Take(at, byte(0.7*float64(change)))
 			if _, alone, _ := b.axisOf(core); alone > coherence+0.15 && 8*core.Area > patch.Area {
+				f.restoreCores(patch, byte(0.7*float64(change)))
 				patch = core
-				f.change.CopyOf(f.copy)
 			}
 		}
 		patches = append(patches, activePatch{patch, int(change)})
 	}
 	return patches
+}
+
+// restoreCores puts back the other lamps of a patch that was parted, without the glare that joined them.
+func (f *regionFinder) restoreCores(patch pixels.Patch, least byte) {
+	for _, r := range patch.Runs {
+		for x := r.From; x < r.To; x++ {
+			if change := f.copy.Row(r.Y)[x]; change >= least {
+				f.change.Row(r.Y)[x] = change
+			}
+		}
+	}
 }
 
 func (f *regionFinder) sight(b *block, patches []activePatch) (sightings []sighting) {
@@ -225,7 +236,11 @@ func (b *block) faintWall(roi unit.Box, points []*point) (sighting, bool) {
 // holdLines leaves the lines that small lamps cross as they were before.
 func (b *block) holdLines(before, after []float32, points []*point, roi unit.Box, axis decoders.Axis) {
 	for _, p := range points {
-		box, cell := boxAlongLines(axis, p.box().Grow(p.size())), float64(b.cell)
+		path := p.box()
+		for _, r := range p.readings[max(0, len(p.readings)-len(b.views)):] {
+			path = path.Union(unit.Around(r.at, p.w, p.h))
+		}
+		box, cell := boxAlongLines(axis, path.Grow(p.size())), float64(b.cell)
 		from := dsp.Clamp(int((box.Y-boxAlongLines(axis, roi).Y)/cell), 0, len(after))
 		copy(after[from:min(len(after), from+int(box.H/cell)+2)], before[from:])
 	}

@@ -40,6 +40,8 @@ type track struct {
 	whole bool
 	// lost counts the frames since its edges were seen. It is left alone before the frame resume.
 	lost, resume int
+	// velocity is how far it moved into the last frame.
+	velocity unit.Point
 	trial        []*patch
 	borders      borders
 	grid         decoders.Grid
@@ -69,7 +71,7 @@ func (f *Follower) Add(frame *video.Frame) {
 	reach := float64(max(frame.Width, frame.Height)) / 130
 	urgent := false
 	for _, t := range f.tracks {
-		if t.lost++; t.whole || f.frames < t.resume || t.snap(frame, reach) {
+		if t.lost++; t.whole || f.frames < t.resume || t.follow(frame, reach) {
 			t.lost = 0
 		}
 		urgent = urgent || t.grid.Columns > 0 && t.lost%3 == 1
@@ -113,6 +115,22 @@ func (f *Follower) search(frame *video.Frame) {
 			f.tracks[i].moveTo(q)
 		}
 	}
+}
+
+// follow looks where the screen was heading, then where it was. Failing both, it finds the edges roughly first.
+func (t *track) follow(frame *video.Frame, reach float64) bool {
+	q := t.quad
+	for i := range q {
+		q[i] = q[i].Plus(t.velocity)
+	}
+	if !q.snap(frame, reach) {
+		if q = t.quad; !q.snap(frame, reach) && (!q.snap(frame, 4*reach) || !q.snap(frame, reach)) {
+			t.velocity = unit.Point{}
+			return false
+		}
+	}
+	t.quad, t.velocity = q, q.box().Centre().Minus(t.box().Centre())
+	return true
 }
 
 // moveTo keeps each corner's number.

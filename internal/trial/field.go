@@ -102,6 +102,7 @@ func changing(p Plain, seed uint64) (*synth.Scenario, error) {
 	c, second := &s.Camera, s.Transmitters[0]
 	second.Payload, second.Delay = randomValue(rand.New(rand.NewPCG(seed, 7)), p.bits), c.Start+c.Length
 	s.Transmitters[0].Hidden = decoders.Interval{Start: c.Length, End: 3 * c.Length}
+	second.Hidden = decoders.Interval{End: c.Length}
 	s.Transmitters, c.Length = append(s.Transmitters, second), 2*c.Length
 	return s, nil
 }
