@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/command"
 	"github.com/occkit/occkit/internal/option"
 	"github.com/occkit/occkit/internal/trial"
@@ -16,9 +18,9 @@ func sweepCommand() *cli.Command {
 	return &cli.Command{
 		Name: "sweep", Usage: "film and decode random scenes within each mode's stated limits, and count what passes",
 		Flags: []cli.Flag{
-			&cli.StringSliceFlag{Name: "mode", Usage: "sweep only this `MODE`; may be repeated"},
+			modesFlag(), seedFlag(),
+			&cli.StringFlag{Name: "field", Usage: "film plain scenes under a field `CONDITION` instead, such as walking, or all"},
 			&cli.IntFlag{Name: "scenes", Value: 20, Usage: "the `NUMBER` of scenes for each mode"},
-			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the first scene's `NUMBER`"},
 			&cli.BoolFlag{Name: "signals", Usage: "skip the video, and give the modes ideal signals with a little noise"},
 			&cli.StringFlag{Name: "keep", Usage: "keep the clips that fail in `DIR`", TakesFile: true},
 		},
@@ -26,25 +28,49 @@ func sweepCommand() *cli.Command {
 	}
 }
 
-func generatorsOf(c *cli.Context) ([]trial.Generator, error) {
-	generators, names := trial.Generators(), []string(nil)
-	for _, g := range generators {
-		names = append(names, string(g.Mode))
+func modesFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "mode", Usage: "take only this `MODE`; may be repeated"}
+}
+
+func seedFlag() cli.Flag {
+	return &cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the first scene's `NUMBER`"}
+}
+
+// chosen keeps the items that --mode names, or all.
+func chosen[T any](c *cli.Context, items []T, modeOf func(T) decoders.ModeName) ([]T, error) {
+	var names []string
+	for _, item := range items {
+		names = append(names, string(modeOf(item)))
 	}
 	for _, name := range c.StringSlice("mode") {
 		if !slices.Contains(names, name) {
 			return nil, option.Unknown("mode", name, names)
 		}
 	}
-	return slices.DeleteFunc(generators, func(g trial.Generator) bool {
-		return c.IsSet("mode") && !slices.Contains(c.StringSlice("mode"), string(g.Mode))
+	return slices.DeleteFunc(items, func(item T) bool {
+		return c.IsSet("mode") && !slices.Contains(c.StringSlice("mode"), string(modeOf(item)))
 	}), nil
+}
+
+// conditionsOf lists those that --field names.
+func conditionsOf(c *cli.Context) (conditions []trial.Condition, err error) {
+	field, names := c.String("field"), []string{"all"}
+	for _, condition := range trial.Conditions() {
+		if names = append(names, condition.Name); field == "all" || field == condition.Name {
+			conditions = append(conditions, condition)
+		}
+	}
+	if field != "" && conditions == nil {
+		return nil, option.Unknown("condition", field, names)
+	}
+	return conditions, nil
 }
 
 // sweep ends with status 1 if under 98 % pass or any packet is wrong.
 func sweep(c *cli.Context) error {
-	generators, err := generatorsOf(c)
-	if err != nil {
+	generators, err := chosen(c, trial.Generators(), func(g trial.Generator) decoders.ModeName { return g.Mode })
+	conditions, unknown := conditionsOf(c)
+	if err = cmp.Or(err, unknown); err != nil {
 		return err
 	}
 	if c.Int("scenes") < 1 {
@@ -52,13 +78,21 @@ func sweep(c *cli.Context) error {
 	}
 	plan := trial.Plan{First: c.Uint64("seed"), Count: c.Int("scenes"), Signals: c.Bool("signals"), Keep: c.String("keep"), Log: c.App.ErrWriter}
 	var all trial.Tally
-	for _, g := range generators {
-		tally, err := g.Sweep(c.Context, plan)
-		if err != nil {
-			return err
+	for i := range max(len(conditions), 1) {
+		for _, g := range generators {
+			if suits := true; len(conditions) > 0 {
+				if g, suits = conditions[i].For(g.Mode); !suits {
+					continue
+				}
+				plan.Condition = conditions[i].Name
+			}
+			tally, err := g.Sweep(c.Context, plan)
+			if err != nil {
+				return err
+			}
+			all.Merge(tally)
+			_, _ = fmt.Fprintf(c.App.Writer, "%-9s %v\n", plan.Label(g), tally)
 		}
-		all.Merge(tally)
-		_, _ = fmt.Fprintf(c.App.Writer, "%-9s %v\n", g.Mode, tally)
 	}
 	if _, _ = fmt.Fprintf(c.App.Writer, "%-9s %v (simulated)\n", "all", all); all.Wrong > 0 || 100*all.Passed < 98*all.Scenes {
 		return command.NothingFound

@@ -19,10 +19,35 @@ type cluster struct {
 	lights []*decoders.Light
 	box    unit.Box
 	signal []float32
+	seen   []bool
 	wave   traces.Wave
 }
 
 func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }
+
+// mostCyclesPerLine bounds how far the wave gets while the shutter moves on by a line. The further it gets,
+// the more of the cycle there is in which the lamp is caught switching.
+func (c *cluster) mostCyclesPerLine() float64 {
+	// A lamp's level is measured over its middle, and leaves the ends only some way into that.
+	const telling = 0.4
+	signal := traces.Unbroken(c.signal, c.seen)
+	var settled []float64
+	for i, phase := range traces.Phases(signal, c.wave.Frequency) {
+		if dsp.Abs(signal[i]) > 0.8 {
+			settled = append(settled, dsp.Frac(dsp.Cycles(phase)))
+		}
+	}
+	if len(settled) == 0 {
+		return math.Inf(1)
+	}
+	// The widest stretch of the cycle with no clear frame is a switch at least, and more where no frame fell.
+	slices.Sort(settled)
+	widest := max(settled[0]+1-settled[len(settled)-1], (1-float64(len(settled))/float64(len(signal)))/2)
+	for i := 1; i < len(settled); i++ {
+		widest = max(widest, settled[i]-settled[i-1])
+	}
+	return widest / (telling * c.size())
+}
 
 func (c *cluster) lamps(role string) (lamps []decoders.Lamp) {
 	for _, l := range c.lights {
@@ -41,7 +66,7 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 			return !c.box.Grow(2*c.size()).Intersect(s.Light.Box).Empty() && dsp.Correlation(c.signal, signal) > 0.9
 		})
 		if i < 0 {
-			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal})
+			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal, seen: s.Seen})
 			continue
 		}
 		c := clusters[i]
@@ -51,7 +76,7 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 		}
 	}
 	for _, c := range clusters {
-		c.wave = traces.Steady(c.signal)
+		c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen))
 	}
 	return clusters
 }
@@ -118,8 +143,11 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 	// A shift is known only to half a cycle. It is taken as it is where the pair is level enough to rule out more.
 	l.shift = shift
 	apart := l.apart()
-	most := min(math.Abs(apart.X), math.Abs(apart.Y))*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.15
-	if l.stream, ok = b.read(a, g, false); ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most {
+	lines := min(math.Abs(apart.X), math.Abs(apart.Y))
+	most := lines*float64(g.Period)/float64(g.Lines)*fastestCarrier + 0.15
+	l.stream, ok = b.read(a, g, false)
+	doubtful := ok && most > 0.7 && (!l.coded || math.Abs(shift) > 0.06) || math.Abs(shift) > most
+	if doubtful && (!l.coded || lines*l.reference.mostCyclesPerLine() > 0.45-math.Abs(shift)) {
 		l.stream, ok = b.read(a, g, true)
 	}
 	// Two steady lamps drift in and out of phase too, in runs that can make a few bits of line code.
@@ -149,7 +177,7 @@ func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding)
 	if g == nil || len(w.Lights) < 2 {
 		return nil
 	}
-	clusters := clustersOf(g.All(w))
+	clusters := clustersOf(g.Blinking(w))
 	references := slices.DeleteFunc(slices.Clone(clusters), func(c *cluster) bool { return c.wave.Fit < steadyFit })
 	links := map[*cluster][]link{}
 	for _, data := range clusters {

@@ -216,7 +216,7 @@ func (r row) envelope() *cluster {
 	for k := range mean {
 		mean[k] = (mean[k] - low) / (high - low)
 	}
-	c.signal = signed(mean, r[0].Seen)
+	c.signal, c.seen = signed(mean, r[0].Seen), r[0].Seen
 	c.wave = traces.Steady(c.signal)
 	return c
 }

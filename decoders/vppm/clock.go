@@ -95,6 +95,12 @@ func findClock(s *traces.Series) (best clocked) {
 			clear(power[max(0, int(bin)-2):min(len(power), int(bin)+4)])
 		}
 	}
+	// At a few whole frames a bit, the sampling phase can stay where the contrast gives no line.
+	for whole := max(3, math.Ceil(0.95*run)); whole < min(2.4*run, 7) && leastBits*whole < float64(len(part)); whole++ {
+		if c := cut(&traces.Series{Level: part}, whole); c.merit > best.merit {
+			best = c
+		}
+	}
 	if best.contrast < leastContrast {
 		return best
 	}

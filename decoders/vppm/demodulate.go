@@ -2,6 +2,7 @@ package vppm
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -19,60 +20,45 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	for _, s := range g.All(w) {
+	for _, s := range g.Blinking(w) {
 		findings = append(findings, c.read(s, g, w.Detail))
 	}
 	return findings
 }
 
-func (c *clocked) sfds() (starts []int) {
-	for i := 0; i+sfdBits <= len(c.bits); i++ {
-		if float64(sfdLikeness(c.bits[i:])) > 5.4*c.contrast {
-			starts, i = append(starts, i), i+sfdBits-1
-		}
+// levelled scales a trace by its mean and variance, since VPPM is lit half of the time and noise spreads its extremes.
+func levelled(s *traces.Series) *traces.Series {
+	out, mean, variance := *s, dsp.Mean(s.Level), dsp.Variance(s.Level)
+	swing := float32(2 * math.Sqrt(max(variance-dsp.Square(s.Noise()), variance/2, 0.02)))
+	out.Level = make([]float32, len(s.Level))
+	for i, level := range s.Level {
+		out.Level[i] = 0.5 + (level-mean)/swing
 	}
-	return starts
-}
-
-// ratios gives the bits between two SFDs, and the share of them that are no pulse.
-func (c *clocked) ratios(from, to int) (ratios []float32, invalid, variance float64) {
-	for _, b := range c.bits[from:to] {
-		size := float64(dsp.Abs(b.last - b.first))
-		if variance += dsp.Square(size - c.contrast); size < 0.3*c.contrast {
-			invalid++
-		}
-	}
-	count := float64(max(to-from, 1))
-	variance = variance/count + 0.06
-	for _, b := range c.bits[from:to] {
-		if ratios = append(ratios, 0); b.seen {
-			ratios[len(ratios)-1] = (b.last - b.first) * float32(2*c.contrast/variance)
-		}
-	}
-	return ratios, invalid / count, variance - 0.06
+	return &out
 }
 
 func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Finding {
 	f := decoders.Finding{Mode: Mode.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}, Why: "no bit clock of 3 to 24 frames puts a pulse at one end of each bit"}
-	trace := findClock(s)
-	if trace.contrast < leastContrast {
+	s = levelled(s)
+	rough := findClock(s)
+	if rough.contrast < leastContrast {
 		return f
 	}
+	trace := chipsOf(s, &rough)
 	starts := trace.sfds()
-	at := func(i int) unit.Seconds { return g.Time(trace.bits[i].start) }
+	at := func(i int) unit.Seconds { return g.Time(trace.starts[i]) }
 	var receptions []verdict.Reception
-	var variances []float64
 	checked, outer := c.checked == "on", false
 	for k := 1; k < len(starts); k++ {
 		from, to := starts[k-1]+sfdBits, starts[k]
-		ratios, invalid, variance := trace.ratios(from, to)
+		ratios, invalid := trace.ratios(from, to)
 		if len(ratios) < 8 || invalid > 0.12 {
 			continue
 		}
 		r, coded := c.parse(ratios)
 		r.Start, r.End = at(starts[k-1]), at(to)
 		checked, outer = checked || r.GuardBits >= 16, outer || coded
-		if receptions, variances = append(receptions, r), append(variances, variance); detail {
+		if receptions = append(receptions, r); detail {
 			f.Spans = append(f.Spans, spansOf(&r, ratios, at(from))...)
 		}
 	}
@@ -95,12 +81,12 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 	if outer {
 		f.Found = append(f.Found, option.Found("rs", "on"))
 	}
-	f.Estimates = decoders.Estimates{Clock: (g.Period * unit.Seconds(trace.length)).Rate(), SNR: dsp.Decibels(dsp.Square(trace.contrast), dsp.Median(variances))}
+	f.Estimates = decoders.Estimates{Clock: (g.Period * unit.Seconds(trace.length)).Rate(), SNR: dsp.Decibels(1, float64(trace.variance))}
 	if f.Estimates.Clock < 100 {
 		f.Notes = []string{"the file plays slower than it was filmed: --capture-fps gives true times and rates"}
 	}
 	fallback := 0.3
-	if len(receptions) > 1 && trace.contrast > 0.75 && 2*len(receptions) > len(starts) && receptions[0].Payload.Len == receptions[1].Payload.Len && receptions[0].Payload.Len >= 24 && traces.Steady(s.Level).Fit < 0.6 {
+	if len(receptions) > 1 && rough.contrast > 0.75 && 2*len(receptions) > len(starts) && receptions[0].Payload.Len == receptions[1].Payload.Len && receptions[0].Payload.Len >= 24 && traces.Steady(s.Level).Fit < 0.6 {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("%d SFDs at %.2f frames a bit", len(starts), trace.length), fallback)

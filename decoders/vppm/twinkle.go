@@ -16,7 +16,7 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	for _, s := range g.All(w) {
+	for _, s := range g.Blinking(w) {
 		f := decoders.Finding{Mode: Twinkle.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}}
 		if f.Why = b.refusal(s, g, &f); f.Why == "" {
 			box := s.Light.Box.Grow(max(s.Light.Box.W, s.Light.Box.H))
@@ -43,21 +43,20 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz) bool {
 	}
 	return slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {
 		off := math.Abs(float64(frameRate)/math.Round(float64(frameRate/nominal)) - float64(nominal))
-		return math.Abs(blink-float64(nominal)/4) < crystal+highestMultiple*off
+		// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
+		const restamped = 4.0 / 1001
+		late := blink - float64(nominal)/4
+		return math.Abs(late) < crystal+highestMultiple*off || math.Abs(late-restamped*float64(nominal)) < crystal/2
 	})
 }
 
 // refusal says why the light is no beacon, or nothing.
 func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) string {
 	const leastFrames, leastCycles = 24, 5
-	first, end := slices.Index(s.Seen, true), len(s.Seen)
-	for end > 0 && !s.Seen[end-1] {
-		end--
-	}
-	if first < 0 || end-first < leastFrames {
+	level := traces.Unbroken(s.Level, s.Seen)
+	if len(level) < leastFrames {
 		return "it is in view for too few frames"
 	}
-	level := s.Level[first:end]
 	wave := traces.Steady(level)
 	f.Estimates.Carrier = unit.Hertz(wave.Frequency) * g.Period.Rate()
 	if wave.Fit < 0.6 || wave.Frequency*float64(len(level)) < leastCycles {

@@ -38,7 +38,7 @@ func WithoutRepeats(w *decoders.Window) *decoders.Window {
 func changes(w *decoders.Window) []bool {
 	changed := make([]bool, len(w.Times))
 	for _, light := range w.Lights {
-		least := float32(0.2 + 4*light.Noise)
+		least := float32(0.2*light.Swing + 4*light.Noise)
 		for i := 1; i < len(changed); i++ {
 			a, b := light.Trace[i-1], light.Trace[i]
 			changed[i] = changed[i] || a.InView && b.InView &&

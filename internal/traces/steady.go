@@ -20,6 +20,9 @@ type Wave struct {
 // Steady fits a few stretches, since a free-running rate wanders, and returns the middle result.
 func Steady(level []float32) Wave {
 	const stretch, most = 150, 3
+	if len(level) < 2 {
+		return Wave{Fit: 1}
+	}
 	count := dsp.Clamp(len(level)/stretch, 1, most)
 	length := min(len(level), 2*stretch, len(level)/count)
 	spectrometer := dsp.NewSpectrometer(2 * length)

@@ -43,14 +43,14 @@ func Conditions() []Condition {
 
 var groupedModes = []decoders.ModeName{"s2psk", "s8psk", "ds8psk", "hspsk"}
 
-// Generators has one for each mode that can meet the condition.
-func (c Condition) Generators() (generators []Generator) {
+// For draws a mode's plain scenes under the condition, if the mode can meet it.
+func (c Condition) For(mode decoders.ModeName) (Generator, bool) {
 	for _, p := range Plains() {
-		if c.suits(p) {
-			generators = append(generators, Generator{p.Mode, func(random *rand.Rand) (*synth.Scenario, error) { return c.scene(p, random.Uint64()) }})
+		if p.Mode == mode && c.suits(p) {
+			return Generator{mode, func(random *rand.Rand) (*synth.Scenario, error) { return c.scene(p, random.Uint64()) }}, true
 		}
 	}
-	return generators
+	return Generator{}, false
 }
 
 func edited(edit func(*synth.Scenario)) func(Plain, uint64) (*synth.Scenario, error) {

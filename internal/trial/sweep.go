@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -41,26 +42,6 @@ func (g Generator) Scene(seed uint64) (*synth.Scenario, error) {
 	return s, nil
 }
 
-// Tally sums the outcomes of a sweep.
-type Tally struct{ Scenes, Passed, Sent, Good, Wrong int }
-
-// Add counts one outcome.
-func (t *Tally) Add(o *Outcome) {
-	t.Scenes, t.Sent, t.Good, t.Wrong = t.Scenes+1, t.Sent+o.Sent, t.Good+o.Good, t.Wrong+o.Wrong
-	if o.Passed() {
-		t.Passed++
-	}
-}
-
-// Merge adds another tally.
-func (t *Tally) Merge(o Tally) {
-	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong}
-}
-
-func (t Tally) String() string {
-	return fmt.Sprintf("%d of %d scenes pass; %d packets sent, %d good, %d wrong", t.Passed, t.Scenes, t.Sent, t.Good, t.Wrong)
-}
-
 // Plan says which scenes to run, and how.
 type Plan struct {
 	First uint64
@@ -70,6 +51,13 @@ type Plan struct {
 	// Keep is a folder for the clips that fail. Log gets a line for each.
 	Keep string
 	Log  io.Writer
+	// Condition names the field condition that the scenes are under, if any.
+	Condition string
+}
+
+// Label names a generator's scenes in this plan.
+func (p Plan) Label(g Generator) string {
+	return strings.TrimPrefix(p.Condition+"-"+string(g.Mode), "-")
 }
 
 // Sweep runs the plan's scenes on every core.
@@ -82,13 +70,13 @@ func (g Generator) Sweep(ctx context.Context, plan Plan) (tally Tally, err error
 		}
 		o, err := Run(ctx, s, plan.Signals)
 		if err == nil && !o.Passed() && plan.Keep != "" {
-			err = keep(ctx, s, filepath.Join(plan.Keep, fmt.Sprint(g.Mode, "-", seed)))
+			err = keep(ctx, s, filepath.Join(plan.Keep, fmt.Sprintf("%s-%d", plan.Label(g), seed)))
 		}
 		return o, err
 	})
 	for i, o := range outcomes {
 		if tally.Add(o); !o.Passed() {
-			_, _ = fmt.Fprintf(plan.Log, "%s scene %d: %.300v\n", g.Mode, plan.First+uint64(i), o)
+			_, _ = fmt.Fprintf(plan.Log, "%s scene %d: %.300v\n", plan.Label(g), plan.First+uint64(i), o)
 		}
 	}
 	return tally, err
@@ -96,21 +84,30 @@ func (g Generator) Sweep(ctx context.Context, plan Plan) (tally Tally, err error
 
 // Each runs trials on every core, and returns their outcomes in order, without their reports.
 func Each(ctx context.Context, count int, run func(i int) (*Outcome, error)) ([]*Outcome, error) {
-	outcomes := make([]*Outcome, count)
+	return Parallel(ctx, count, func(i int) (*Outcome, error) {
+		o, err := run(i)
+		if err == nil {
+			o.Report = nil
+		}
+		return o, err
+	})
+}
+
+// Parallel runs jobs on every core, and returns their results in order.
+func Parallel[T any](ctx context.Context, count int, run func(i int) (T, error)) ([]T, error) {
+	results := make([]T, count)
 	group, stopped := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := 0; i < count && stopped.Err() == nil; i++ {
 		group.Go(func() (err error) {
-			if outcomes[i], err = run(i); err == nil {
-				outcomes[i].Report = nil
-			}
+			results[i], err = run(i)
 			return err
 		})
 	}
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	return outcomes, nil
+	return results, nil
 }
 
 // Run decodes a scenario with no flags but those that a user's own protocol needs.

@@ -1,0 +1,62 @@
+package traces
+
+import (
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/dsp"
+)
+
+// Blinking is All for the modes whose lamps never rest. A lamp that stays dark for far longer than it usually
+// does is hidden or switched off, and counts as unseen.
+func (g *Grid) Blinking(w *decoders.Window) []*Series {
+	all := make([]*Series, len(w.Lights))
+	for i, light := range w.Lights {
+		all[i] = g.Series(withoutOutages(light))
+	}
+	return all
+}
+
+func withoutOutages(light *decoders.Light) *decoders.Light {
+	const dark, leastFrames, unusual = 0.15, 16, 3
+	var ends []int
+	var lengths []float64
+	for i, run := 0, 0; i <= len(light.Trace); i++ {
+		if i < len(light.Trace) && light.Trace[i].InView && light.Trace[i].Level < float32(dark+2*light.Noise) {
+			run++
+		} else if run > 0 {
+			ends, lengths, run = append(ends, i), append(lengths, float64(run)), 0
+		}
+	}
+	least, out := float64(leastFrames), light
+	if len(lengths) > 3 {
+		least = max(least, unusual*dsp.Quantile(lengths, 0.8))
+	}
+	for k, end := range ends {
+		if lengths[k] >= least && out == light {
+			own := *light
+			out, own.Trace = &own, slices.Clone(light.Trace)
+		}
+		for i := end - int(lengths[k]); i < end && lengths[k] >= least; i++ {
+			out.Trace[i].InView = false
+		}
+	}
+	return out
+}
+
+// Unbroken is the longest stretch of a series that lacks no more than a few frames in a row.
+func Unbroken(level []float32, seen []bool) (longest []float32) {
+	const few = 6
+	for i, from, last := 0, 0, -few-1; i < len(level); i++ {
+		if !seen[i] {
+			continue
+		}
+		if i-last > few {
+			from = i
+		}
+		if last = i; i+1-from > len(longest) {
+			longest = level[from : i+1]
+		}
+	}
+	return longest
+}

@@ -1,0 +1,39 @@
+package trial
+
+import "fmt"
+
+// Tally sums the outcomes of a sweep.
+type Tally struct{ Scenes, Passed, Sent, Good, Wrong int }
+
+// Add counts one outcome.
+func (t *Tally) Add(o *Outcome) {
+	t.Scenes, t.Sent, t.Good, t.Wrong = t.Scenes+1, t.Sent+o.Sent, t.Good+o.Good, t.Wrong+o.Wrong
+	if o.Passed() {
+		t.Passed++
+	}
+}
+
+// Merge adds another tally.
+func (t *Tally) Merge(o Tally) {
+	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong}
+}
+
+func (t Tally) String() string {
+	return fmt.Sprintf("%d of %d scenes pass; %d packets sent, %d good, %d wrong", t.Passed, t.Scenes, t.Sent, t.Good, t.Wrong)
+}
+
+// Sum counts them all.
+func Sum(outcomes []*Outcome) (t Tally) {
+	for _, o := range outcomes {
+		t.Add(o)
+	}
+	return t
+}
+
+// Success is the share of the packets that arrived. A beacon, which sends none, has only to be found.
+func (t Tally) Success() float64 {
+	if t.Sent == 0 {
+		return float64(t.Passed) / float64(max(t.Scenes, 1))
+	}
+	return min(1, float64(t.Good)/float64(t.Sent))
+}
