@@ -196,6 +196,10 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	t.Setup = emit.Setup{Width: 960, Height: 540, LampSize: 0.95, Exposure: 60e-6, Length: max(2.5, 2.2*t.Cycle)}
 	if !c.Outer {
 		t.Sent, t.Setup.Length = packets, max(2, 1.2*t.Cycle)
+		return t, nil
+	}
+	for _, p := range packets[:len(bits)/size] {
+		t.Parts = append(t.Parts, p.Message)
 	}
 	return t, nil
 }

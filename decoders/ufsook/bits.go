@@ -19,6 +19,8 @@ type frame struct {
 	// misfit is how far the bits usually are from both a 1 and a 0, beyond what noise explains.
 	misfit    float64
 	ambiguous bool
+	// rotatable says that one of its 0s and the 1 after it would make as good an SFD.
+	rotatable bool
 	// echoes counts the bits that look like HF.
 	echoes int
 	// rising says which way the SFD's 1 blinks.
@@ -47,6 +49,9 @@ func (p pair) distance(o pair) float64 {
 // leastBlink is the least that the two frames of the SFD's 1 must differ by, for the phase to be used.
 const leastBlink = 0.3
 
+// fastDrift is the drift from which the phase may cross an edge within any few bits.
+const fastDrift = 0.008
+
 func (c *channel) readFrame(r *run, start int) frame {
 	step := (c.times[len(c.times)-1] - c.times[0]) / unit.Seconds(len(c.times)-1)
 	f := frame{shape: r.shape, start: c.times[start] - step/2, end: c.times[start+r.period-1] + step/2, ambiguous: r.ambiguous}
@@ -54,6 +59,7 @@ func (c *channel) readFrame(r *run, start int) frame {
 	if f.rising = mark.blink[0] < 0; 2*math.Sqrt(mark.blink.square()) < leastBlink+c.noise {
 		return f
 	}
+	darkest := 0
 	field := func(from, count int) []float32 {
 		pairs := []pair{mark}
 		for i := range count {
@@ -61,7 +67,9 @@ func (c *channel) readFrame(r *run, start int) frame {
 		}
 		ratios, misfit := c.ratios(pairs)
 		f.misfit += misfit / float64(r.idBits()+r.payloadBits())
+		c.doubtCrossings(pairs, ratios)
 		c.doubtLastZeros(pairs, ratios, from-start-sfdFrames)
+		f.rotatable, darkest = f.rotatable || c.hasRivalSFD(pairs, ratios), max(darkest, longestDark(pairs))
 		return ratios[1:]
 	}
 	f.ratios = append(field(start+sfdFrames, r.idBits()), field(start+r.dd+ddFrames, r.payloadBits())...)
@@ -80,25 +88,11 @@ func (c *channel) readFrame(r *run, start int) frame {
 	if dimmed := math.Abs(c.partLit-0.5) > 0.07; !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
 		f.risk = 1e-3
 	}
+	// A lamp that is hidden for a while reads as 0s.
+	if f.risk == 0 && darkest >= 6 {
+		f.risk = 1e-3
+	}
 	return f
-}
-
-// doubtLastZeros weakens the 0s after a field's last 1, where the phase may since have drifted to one at which a
-// dimmed 1 looks just so. A 0 at the other level, dark for a lamp that is mostly lit, cannot be such a 1.
-func (c *channel) doubtLastZeros(pairs []pair, ratios []float32, sinceSFD int) {
-	const most, leastDrift = 3.5, 0.012
-	last := len(ratios) - 1
-	for last > 0 && ratios[last] <= 0 {
-		last--
-	}
-	if last > 0 {
-		sinceSFD = 0
-	}
-	for i := last + 1; i < len(ratios) && math.Abs(c.partLit-0.5) > 0.07; i++ {
-		if (pairs[i].mean[0] > 0.5) == (c.partLit > 0.5) && c.drift*float64(sinceSFD+2*(i-last)) > leastDrift {
-			ratios[i] = max(ratios[i], -most)
-		}
-	}
 }
 
 // ratios reads the bits that follow a known 1. A first guess goes by the blink alone. Each bit is then held to
@@ -113,10 +107,14 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 	}
 	// A bit may also follow neither, where the phase has crossed an edge; that costs less under drift.
 	memory, change := dsp.Clamp(0.01/max(c.drift, 1e-4), 1.5, 12), 10.0
-	if c.drift > 1e-3 {
+	if c.drift > fastDrift {
+		change = 3.5
+	} else if c.drift > 1e-3 {
 		change = 5
 	}
-	variance := c.noise*c.noise/2 + 0.0016
+	// An edge takes about this part of a cycle, so a 0 that drifts across one blinks by this much.
+	const edge = 0.08
+	variance, crossing := c.noise*c.noise/2+0.0016, dsp.Square(min(c.drift/edge/2, 0.25))
 	for range 2 {
 		ratios[0], misfit = 30, 0
 		next := make([]float32, len(pairs))
@@ -132,6 +130,7 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 			if known > 0 {
 				asZero = min(p.distance(zero)/(2*variance), p.blink.square()/(2*variance)+min(change, 2+8*known))
 			}
+			asZero = min(asZero, change+p.blink.square()/(2*(variance+crossing)))
 			next[i], misfit = float32(dsp.Clamp(asZero-asOne, -30, 30)), misfit+min(asZero, asOne, 10)
 		}
 		ratios = next
@@ -139,9 +138,11 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 	return ratios, misfit
 }
 
-// anyBlink is how far a pair is from a 1 at any phase: its mean stays as it was, or else it blinks fully.
+// anyBlink is how far a pair is from a 1 at any phase: its mean stays as it was, or else it blinks fully. Its two
+// frames never catch the same edge.
 func anyBlink(p, one pair) float64 {
-	return min(dsp.Square(p.mean[0]-one.mean[0]), dsp.Square(max(0, 0.4-math.Sqrt(p.blink.square()))))
+	sameEdge := dsp.Square(max(0, math.Hypot(p.mean[1], p.mean[2])-math.Hypot(p.blink[1], p.blink[2])))
+	return sameEdge + min(dsp.Square(p.mean[0]-one.mean[0]), dsp.Square(max(0, 0.4-math.Sqrt(p.blink.square()))))
 }
 
 // typical is the mean of the other pairs that are taken for a 1 (sign 1) or a 0, the nearest counting most.

@@ -91,6 +91,10 @@ func (c *channel) partLitLevels() (best []float64) {
 		level := dsp.Median(densest)
 		best, levels = append(best, level), slices.DeleteFunc(levels, func(l float64) bool { return math.Abs(l-level) < 1.5*slack })
 	}
+	// Noise on 0s that are nearly dark or lit can crowd out the level of a lamp that is not dimmed.
+	if len(best) > 0 && !slices.ContainsFunc(best, func(l float64) bool { return math.Abs(l-0.5) < 0.08 }) {
+		best = append(best, 0.5)
+	}
 	return best
 }
 

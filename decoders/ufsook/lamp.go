@@ -2,6 +2,7 @@ package ufsook
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -69,8 +70,9 @@ func (l *lamp) add(c *channel, known shape) {
 	for _, level := range c.partLitLevels() {
 		c.findFast(level)
 		runs, score := c.findRuns(known), 0.0
+		// A level that makes DDs of some 0s finds more HF, and is no likelier for it. An undimmed lamp is.
 		for _, r := range runs {
-			score += r.score
+			score += min(r.score, 1.5*mostEvidence*float64(len(r.starts))) * (1 - math.Abs(level-0.5)/2)
 		}
 		if score > bestScore {
 			best, bestScore, partLit = runs, score, level
@@ -80,20 +82,48 @@ func (l *lamp) add(c *channel, known shape) {
 		return
 	}
 	c.findFast(partLit)
-	usable := 0.0
-	for i := range best {
-		for _, start := range best[i].starts {
-			// The second round of a recording that was joined end to start is no second reception.
-			if known.period > 0 && len(c.samples) == 2*known.period+sfdFrames && start >= known.period {
-				continue
-			}
-			f := c.readFrame(&best[i], start)
-			if l.frames = append(l.frames, f); f.ratios != nil {
-				usable += float64(f.period)
+	frames := c.readRuns(best, known)
+	// A transmitter's clock can be further off than the frame rate tells, and then its bits fit only a faster drift.
+	for _, drift := range []float64{1.5 * fastDrift, 4 * fastDrift} {
+		if misfit := usualMisfit(frames); c.drift < drift && misfit > 1.5 {
+			faster := *c
+			faster.drift = drift
+			if other := faster.readRuns(best, known); usualMisfit(other) < 0.8*misfit {
+				frames = other
 			}
 		}
 	}
-	l.score, l.duty, l.noise = l.score+bestScore+usable, partLit, c.noise
+	// One repeat at another phase settles where the frames begin.
+	settled := slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && !f.rotatable })
+	for _, f := range frames {
+		f.rotatable = f.rotatable && !settled
+		if l.frames = append(l.frames, f); f.ratios != nil {
+			l.score += float64(f.period)
+		}
+	}
+	l.score, l.duty, l.noise = l.score+bestScore, partLit, c.noise
+}
+
+func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
+	for i := range runs {
+		for _, start := range runs[i].starts {
+			// The second round of a recording that was joined end to start is no second reception.
+			if known.period == 0 || len(c.samples) != 2*known.period+sfdFrames || start < known.period {
+				frames = append(frames, c.readFrame(&runs[i], start))
+			}
+		}
+	}
+	return frames
+}
+
+func usualMisfit(frames []frame) float64 {
+	var misfits []float64
+	for i := range frames {
+		if frames[i].ratios != nil {
+			misfits = append(misfits, frames[i].misfit)
+		}
+	}
+	return dsp.Mean(misfits)
 }
 
 // reception reads a frame's ratios as a packet.
@@ -119,6 +149,9 @@ func (c *codec) reception(f *frame) verdict.Reception {
 	if f.ambiguous {
 		r.Problem = "the SFD and the DD look alike at this dimming: give --set id-bits and payload-bits"
 	}
+	if f.rotatable {
+		r.Problem = "at this phase its 0s look like the SFD: film it again, or with a shorter exposure"
+	}
 	return r
 }
 
@@ -134,7 +167,7 @@ func (f *frame) vote(o *frame) {
 	for i, r := range o.ratios {
 		f.ratios[i] += dsp.Clamp(r, -mostRatio, mostRatio)
 	}
-	f.risk *= max(o.risk, 1e-9)
+	f.risk, f.rotatable = f.risk*max(o.risk, 1e-9), f.rotatable && o.rotatable
 }
 
 // settle votes over the lamps of each repeat, and then over neighbouring repeats for those still unclear.

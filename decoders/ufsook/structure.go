@@ -66,6 +66,11 @@ func (c *channel) roles(at int) (asSFD, asDD float64) {
 	if c.series.Light.Clipped {
 		uneven = 0
 	}
+	// No pulse is caught twice in a DD's four phases, nor does it look the same as HF in all of them.
+	flat := max(blink, steady, again) < leastBlink+c.noise && math.Abs(lit/4-c.partLit) < 0.6*min(c.partLit, 1-c.partLit)
+	if flat || min(blink, steady) > 2*again+leastBlink+2*c.noise {
+		uneven += mostEvidence
+	}
 	return min(blink, 1) - min(again, steady, 1) - quarter - 0.5, 0.3 + 1.2*quarter - min(blink, steady, 1-min(again, 1)) - uneven
 }
 
