@@ -222,7 +222,7 @@ func (l *Lights) take(s sighting) {
 		// Their glare has joined two lamps for this block.
 	case len(met) > 0:
 		met[0].update(s, b)
-	case slices.ContainsFunc(l.regions, func(r *region) bool { return isGlareOf(&s, &sighting{shape: r.shape, change: r.change}) }):
+	case slices.ContainsFunc(l.regions, func(r *region) bool { return 2*s.change < r.change && isGlareOf(&s, &sighting{shape: r.shape, change: r.change}) }):
 	case len(l.regions) < mostRegions:
 		l.regions = append(l.regions, newRegion(s, b))
 	default:

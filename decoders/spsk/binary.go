@@ -234,7 +234,7 @@ func coverage(packets []decoders.Packet) (length unit.Seconds) {
 // read tries each clock that the changes keep to. With eitherSign, in phase cannot be told from opposite but
 // by the line code.
 func (b *binary) read(a agreement, g *traces.Grid, eitherSign bool) (best stream, ok bool) {
-	const leastEvents, leastBeat, clearBeat, leastPurity = 4, 0.35, 0.5, 0.75
+	const leastEvents, leastBeat, leastPurity = 4, 0.5, 0.75
 	events, rates := a.events(g), usualClocks
 	if b.clock > 0 {
 		rates = []float64{float64(b.clock)}
@@ -257,9 +257,6 @@ func (b *binary) read(a agreement, g *traces.Grid, eitherSign bool) (best stream
 		}
 		if b.coding != "off" {
 			s.decode(eitherSign)
-		}
-		if beat < clearBeat && verdict.Good(s.packets) < 2 {
-			continue
 		}
 		if !ok || coverage(s.packets) > 1.05*coverage(best.packets) || s.coded && !best.coded {
 			best, ok = s, true

@@ -107,8 +107,10 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 	}
 	// A bit may also follow neither, where the phase has crossed an edge; that costs less under drift.
 	memory, change := dsp.Clamp(0.01/max(c.drift, 1e-4), 1.5, 12), 10.0
+	most := 30.0
 	if c.drift > fastDrift {
-		change = 3.5
+		// A 1 whose phase crosses an edge between its frames is a perfect 0.
+		change, most = 3.5, 3-math.Log(c.drift)
 	} else if c.drift > 1e-3 {
 		change = 5
 	}
@@ -131,7 +133,7 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 				asZero = min(p.distance(zero)/(2*variance), p.blink.square()/(2*variance)+min(change, 2+8*known))
 			}
 			asZero = min(asZero, change+p.blink.square()/(2*(variance+crossing)))
-			next[i], misfit = float32(dsp.Clamp(asZero-asOne, -30, 30)), misfit+min(asZero, asOne, 10)
+			next[i], misfit = float32(dsp.Clamp(asZero-asOne, -most, 30)), misfit+min(asZero, asOne, 10)
 		}
 		ratios = next
 	}
