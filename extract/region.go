@@ -70,6 +70,9 @@ func (b *block) saturatedCore(s *shape) (shape, bool) {
 // update takes in what a block shows of the light. The outline is kept while it will do, since a new one
 // changes the texture that each line averages.
 func (r *region) update(s sighting, b *block) {
+	if 16*s.box().Area() < r.box().Area() && r.fills(b.views[0]) {
+		return
+	}
 	r.seen, r.change, r.lean = b.views[len(b.views)-1].Index, s.change, r.lean+s.lean
 	if s.axis != r.axis {
 		if (r.lean < 0) == (s.axis == decoders.Columns) && dsp.Abs(r.lean) > 0.1 {
