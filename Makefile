@@ -1,34 +1,72 @@
+# docs/install.md describes the targets.
+PREFIX ?= /usr/local
+export PREFIX DESTDIR FUZZ FUZZTIME
+# Go's own installer leaves it off the PATH.
+export PATH := $(PATH):/usr/local/go/bin
+
+VERSION := $(shell scripts/version.sh)
 LINT := build/tools/golangci-lint
 LINT_VERSION := v2.15.0
 
-.PHONY: build demo test lint bench sweep samples ffmpeg clean
+.PHONY: all build share go ffmpeg test-tools demo test proofs fuzz lint bench sweep envelope samples install uninstall deb clean
 
-build:
-	go build -trimpath -o bin/ ./cmd/occ...
+all: share
+
+go:
+	@scripts/need-go.sh
 
 ffmpeg:
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg
 
+test-tools: go
+	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql'
+
+build: go
+	CGO_ENABLED=0 go build -trimpath -ldflags '-w -X github.com/occkit/occkit/internal/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...
+
+# Man pages, completion and licences, as they are installed.
+share: build
+	scripts/share.sh
+
 demo: build ffmpeg
 	bin/occdecode samples/ufsook.mp4 samples/rsfsk.mp4
 
-test: ffmpeg
+test: test-tools
 	go test -timeout 12m ./...
 
-$(LINT):
+proofs: test-tools
+	go test -count 1 -timeout 2h -v -run Proof ./internal/endtoend -full
+
+fuzz: go ffmpeg
+	scripts/fuzz.sh
+
+$(LINT): | go
 	GOBIN=$(CURDIR)/$(dir $@) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 lint: $(LINT)
 	$(LINT) run ./...
 
 bench: build ffmpeg
-	scripts/bench.sh 1080p nothing sign
+	scripts/bench.sh
 
 sweep: build ffmpeg
 	bin/occsynth sweep --scenes 50
 
+envelope: build ffmpeg
+	bin/occsynth envelope --out build/envelope
+
 samples: build ffmpeg
 	scripts/samples.sh
 
+# After "make", "sudo make install" builds nothing as root.
+install: $(if $(and $(SUDO_USER),$(filter $(VERSION),$(shell cat build/share.version 2>/dev/null))),,share)
+	scripts/install.sh install
+
+uninstall:
+	scripts/install.sh uninstall
+
+deb: share
+	scripts/deb.sh
+
 clean:
-	rm -rf bin build
+	rm -rf bin build dist
