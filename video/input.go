@@ -87,12 +87,8 @@ type picture struct {
 	number int
 }
 
-// linkPictures takes the folder's longest series of names that differ only in their last number.
-func (in *input) linkPictures(folder string) error {
-	names, err := in.file.Readdirnames(-1)
-	if err != nil {
-		return withoutPath(err)
-	}
+// longestSeries is the most names that differ only in their last number, in its order.
+func longestSeries(names []string) (pictures []picture, extension string) {
 	slices.Sort(names)
 	series, longest := map[string][]picture{}, ""
 	for _, name := range names {
@@ -104,19 +100,34 @@ func (in *input) linkPictures(folder string) error {
 			}
 		}
 	}
-	pictures := series[longest]
+	pictures = series[longest]
+	slices.SortStableFunc(pictures, func(a, b picture) int { return cmp.Compare(a.number, b.number) })
+	return pictures, strings.ToLower(filepath.Ext(longest))
+}
+
+func (in *input) linkPictures(folder string) error {
+	names, err := in.file.Readdirnames(-1)
+	if err != nil {
+		return withoutPath(err)
+	}
+	pictures, extension := longestSeries(names)
 	if len(pictures) == 0 {
 		return errors.New("the folder holds no numbered pictures")
 	}
-	slices.SortStableFunc(pictures, func(a, b picture) int { return cmp.Compare(a.number, b.number) })
 	if folder, err = filepath.Abs(folder); err != nil {
 		return err
 	}
 	if in.links, err = os.MkdirTemp("", "occkit-frames-"); err != nil {
 		return err
 	}
-	in.extension, in.numbers = strings.ToLower(filepath.Ext(longest)), frameNumbers(pictures)
+	in.extension, in.numbers = extension, frameNumbers(pictures)
 	for i, p := range pictures {
+		// ffmpeg would wait for ever on a pipe, and take a missing picture for the last.
+		if info, err := os.Stat(filepath.Join(folder, p.name)); err != nil {
+			return fmt.Errorf("%s: %w", p.name, withoutPath(err))
+		} else if !info.Mode().IsRegular() {
+			return fmt.Errorf("%s: not a regular file", p.name)
+		}
 		if err := os.Symlink(filepath.Join(folder, p.name), filepath.Join(in.links, fmt.Sprint(i, in.extension))); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,12 +17,6 @@ import (
 	"github.com/occkit/occkit/internal/child"
 	"github.com/occkit/occkit/internal/unit"
 )
-
-// MaxPixels is the largest picture that is read: above a 200-megapixel phone photo.
-const MaxPixels = 1 << 28
-
-// maxVideoPixels is the largest frame of a video, of which a few are held at once: above 8K.
-const maxVideoPixels = 1 << 26
 
 // Info describes a recording.
 type Info struct {
@@ -42,8 +37,9 @@ type Info struct {
 
 // probed is the part of ffprobe's answer that matters here.
 type probed struct {
-	Streams []stream
-	Format  struct {
+	Libraries []library `json:"library_versions"`
+	Streams   []stream
+	Format    struct {
 		Name     string `json:"format_name"`
 		Duration string
 		Tags     map[string]string
@@ -70,7 +66,7 @@ type stream struct {
 
 func runProbe(ctx context.Context, in *input) ([]byte, error) {
 	url, options := in.arguments()
-	options["show_format"], options["show_streams"], options["of"] = "", "", "json"
+	options["show_format"], options["show_streams"], options["show_library_versions"], options["of"] = "", "", "", "json"
 	p := newProcess(ctx, "ffprobe", append(ffmpeg.ConvertKwargsToCmdLineArgs(options), url))
 	var answer bytes.Buffer
 	p.Stdout, p.ExtraFiles = &answer, []*os.File{in.file}
@@ -78,11 +74,14 @@ func runProbe(ctx context.Context, in *input) ([]byte, error) {
 		return nil, err
 	}
 	err := p.Wait()
-	switch cause := p.log.first(); {
+	cause := p.log.first()
+	switch width, height := refusedSize(cause); {
 	case ctx.Err() != nil:
 		return nil, context.Cause(ctx)
-	case strings.Contains(cause, "max pixel count"):
-		return nil, fmt.Errorf("the picture is over the limit of %d megapixels", MaxPixels/1_000_000)
+	case height > 0 && width > MaxPixels/height:
+		return nil, overLimit(width, height, MaxPixels)
+	case height > 0 && width > 0:
+		return nil, fmt.Errorf("a picture of %d×%d is larger than ffmpeg reads", width, height)
 	case err == nil:
 		return answer.Bytes(), nil
 	case strings.Contains(cause, child.Stopped):
@@ -101,6 +100,9 @@ func parseProbe(answer []byte) (Info, stream, error) {
 	var p probed
 	if err := json.Unmarshal(answer, &p); err != nil {
 		return Info{}, stream{}, fmt.Errorf("ffprobe's answer is unreadable: %w", err)
+	}
+	if slices.ContainsFunc(p.Libraries, library.tooOld) {
+		return Info{}, stream{}, fmt.Errorf("ffmpeg is older than 5.1: %w", ErrNoFFmpeg)
 	}
 	var info Info
 	var chosen *stream
@@ -125,7 +127,7 @@ func parseProbe(answer []byte) (Info, stream, error) {
 	case s.Width <= 0 || s.Height <= 0:
 		return info, s, errors.New("the file is damaged or cut short: it holds no readable picture")
 	case s.Width > limit/s.Height:
-		return info, s, fmt.Errorf("a picture of %d×%d is over the limit of %d megapixels", s.Width, s.Height, limit/1_000_000)
+		return info, s, overLimit(s.Width, s.Height, limit)
 	case info.Still:
 		info.Frames = 1
 		return info, s, nil

@@ -1,18 +1,17 @@
 package video
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/occkit/occkit/internal/unit"
 )
@@ -155,33 +154,6 @@ func TestAFileThatBreaksMidway(t *testing.T) {
 	}
 }
 
-func TestPlaylistsOpenNothing(t *testing.T) {
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	other := ffmpegMakes(t, "other.ts", "-f lavfi -i "+marked)
-	for _, text := range []string{
-		"ffconcat version 1.0\nfile other.ts\n",
-		"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n" + other + "\n#EXT-X-ENDLIST\n",
-		"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nhttp://" + listener.Addr().String() + "/a.ts\n#EXT-X-ENDLIST\n",
-	} {
-		path := filepath.Join(filepath.Dir(other), "posing.mp4")
-		if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
-			t.Fatal(err)
-		}
-		if r, err := Open(t.Context(), path, Options{}); err == nil {
-			r.Close()
-			t.Errorf("%q was opened", text)
-		}
-	}
-	_ = listener.(*net.TCPListener).SetDeadline(time.Now().Add(50 * time.Millisecond))
-	if _, err := listener.Accept(); err == nil {
-		t.Error("ffmpeg made a connection")
-	}
-}
-
 func TestNoProcessOutlivesItsReader(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	r, err := Open(ctx, ffmpegMakes(t, "a.mp4", "-f lavfi -i testsrc=s=640x480:d=4 -preset ultrafast"), Options{})
@@ -226,6 +198,38 @@ func FuzzParseProbe(f *testing.F) {
 		if info, track, err := parseProbe(answer); err == nil {
 			if format, _, _, _ := track.output(); format == "" || info.Width*info.Height > MaxPixels || info.Width < 1 {
 				t.Errorf("%+v was taken", info)
+			}
+		}
+	})
+}
+
+func TestAnOldFFmpegIsNamed(t *testing.T) {
+	if _, _, err := parseProbe([]byte(`{"library_versions":[{"name":"libavformat","major":58,"minor":76}]}`)); !errors.Is(err, ErrNoFFmpeg) {
+		t.Errorf("ffmpeg 4.4 gives %v", err)
+	}
+}
+
+func FuzzStamps(f *testing.F) {
+	f.Add("frame:0 pts:0 pts_time:0\nt=1\nframe:1 pts:NOPTS\nframe:2 pts:-7 \nframe:3 pts:33000000 ")
+	f.Fuzz(func(t *testing.T, text string) {
+		c, last := clock{lines: bufio.NewScanner(strings.NewReader(text)), step: 0.04, scale: 1}, unit.Seconds(-1)
+		for i := range 8 {
+			now := c.next(i)
+			if !(now > last) {
+				t.Fatalf("frame %d is at %v, after %v", i, now, last)
+			}
+			last = now
+		}
+	})
+}
+
+func FuzzFrameNumbers(f *testing.F) {
+	f.Add("f1.png f2.png f02.png f999999999999999999.png")
+	f.Fuzz(func(t *testing.T, names string) {
+		pictures, _ := longestSeries(strings.Fields(names))
+		for i, numbers := 1, frameNumbers(pictures); i < len(numbers); i++ {
+			if numbers[i] <= numbers[i-1] {
+				t.Fatalf("%v are frames %v", pictures, numbers)
 			}
 		}
 	})

@@ -51,7 +51,7 @@ func decode(ctx context.Context, t Task) (stored, error) {
 	}
 	r, err := pipeline.Run(ctx, t.File, options)
 	if errors.Is(err, video.ErrNoFFmpeg) {
-		return stored{}, video.ErrNoFFmpeg
+		return stored{}, err
 	} else if err != nil {
 		cause := strings.TrimPrefix(err.Error(), t.File+": ")
 		if kind, passing := passingFault(t.File, cause); kind != "" {

@@ -63,10 +63,12 @@ func Run(ctx context.Context, app *cli.App, args []string, stdout, stderr io.Wri
 
 // Complain writes one line to standard error, in the place of any progress bar.
 func Complain(app *cli.App, text string) {
+	// A message may quote a whole file that has no line ends.
+	const longest = 5000
 	if isTerminal(app.ErrWriter) {
 		_, _ = io.WriteString(app.ErrWriter, "\r\x1b[K")
 	}
-	_, _ = fmt.Fprintf(app.ErrWriter, "%s: %s\n", app.Name, safetext.Line(strings.ReplaceAll(text, "\n", "; ")))
+	_, _ = fmt.Fprintf(app.ErrWriter, "%s: %s\n", app.Name, safetext.Short(strings.ReplaceAll(text, "\n", "; "), longest))
 }
 
 func walk(commands []*cli.Command, visit func(*cli.Command)) {

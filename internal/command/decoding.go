@@ -80,7 +80,9 @@ func Modes(c *cli.Context, o *pipeline.Options) (err error) {
 			switch {
 			case s.Key == "mode":
 				for name := range strings.SplitSeq(s.Value, ",") {
-					if _, err = modeset.Find(decoders.ModeName(strings.TrimSpace(name))); err == nil && !c.IsSet("mode") {
+					if _, err := modeset.Find(decoders.ModeName(strings.TrimSpace(name))); err != nil {
+						return s.Fault(err)
+					} else if !c.IsSet("mode") {
 						names = append(names, name)
 					}
 				}

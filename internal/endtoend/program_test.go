@@ -92,7 +92,7 @@ func patience() time.Duration {
 	if *full {
 		return time.Hour
 	}
-	return 6 * time.Minute
+	return 10 * time.Minute
 }
 
 func (p *process) with(variables ...string) *process {

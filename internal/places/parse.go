@@ -26,8 +26,12 @@ type Entry struct {
 	Line int
 }
 
-// sizeLimit holds some 300,000 lamps.
-const sizeLimit = 16 << 20
+// The limits hold 200,000 lamps of ten columns. Tiny rows and cells cost far more memory than their bytes.
+const (
+	sizeLimit = 16 << 20
+	mostLines = 250_000
+	mostCells = 2_500_000
+)
 
 // Load reads a map file.
 func Load(path string) ([]Entry, error) {
@@ -41,14 +45,26 @@ func Load(path string) ([]Entry, error) {
 // columns has the place of each column in a row, or -1.
 type columns struct{ id, x, y, z, name, bssid, ip int }
 
-var unitSuffix = regexp.MustCompile(`\s*[(\[].*$`)
+var spacing = strings.NewReplacer(" ", "", "_", "", "-", "")
+
+// heading is a cell without letter case, spacing, or a unit in brackets.
+func heading(cell string) string {
+	if i := strings.IndexAny(cell, "(["); i >= 0 {
+		cell = strings.TrimSpace(cell[:i])
+	}
+	return spacing.Replace(strings.ToLower(cell))
+}
 
 func headerOf(row []string) (c columns, ok bool, err error) {
+	headings := make([]string, len(row))
+	for i, cell := range row {
+		headings[i] = heading(cell)
+	}
 	find := func(names ...string) int {
 		found := -1
-		for i, cell := range row {
-			if slices.Contains(names, strings.NewReplacer(" ", "", "_", "", "-", "").Replace(unitSuffix.ReplaceAllString(strings.ToLower(cell), ""))) {
-				if found >= 0 {
+		for i, cell := range headings {
+			if slices.Contains(names, cell) {
+				if found >= 0 && err == nil {
 					err = fmt.Errorf("there are two columns for %s", names[0])
 				}
 				found = i
@@ -78,11 +94,24 @@ func separatorOf(text string) rune {
 	return ','
 }
 
+func withinLimits(text string, separator rune) error {
+	if lines := strings.Count(text, "\n"); lines > mostLines {
+		return fmt.Errorf("its %d lines are over the limit of %d", lines, mostLines)
+	}
+	if cells := strings.Count(text, string(separator)); cells > mostCells {
+		return fmt.Errorf("its %d cells are over the limit of %d", cells, mostCells)
+	}
+	return nil
+}
+
 // Parse reads a map's text. With no header, the columns are ID, x, y, z and name.
 func Parse(name, text string) (entries []Entry, err error) {
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma, reader.Comment, reader.FieldsPerRecord = separatorOf(text), '#', -1
 	reader.TrimLeadingSpace = reader.Comma != '\t'
+	if err := withinLimits(text, reader.Comma); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
 	layout, width, started, seen := columns{0, 1, 2, 3, 4, -1, -1}, 5, false, map[[3]string]int{}
 	for {
 		row, err := reader.Read()

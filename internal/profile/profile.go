@@ -26,32 +26,40 @@ func Load(path string) ([]option.Setting, error) {
 	if err != nil {
 		return nil, err
 	}
+	if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("%s: the file is empty", path)
+	}
 	return Parse(path, text)
 }
 
 // Parse is Load for text in hand. Values are kept as written, so that chips such as 0001 need no quotes.
 func Parse(name, text string) (settings []option.Setting, err error) {
 	// The parser recurses into brackets.
-	const mostBrackets = 2000
+	const mostBrackets, longestKey = 2000, 200
 	if strings.Count(text, "[")+strings.Count(text, "{") > mostBrackets {
 		return nil, fmt.Errorf("%s: it has more than the limit of %d brackets", name, mostBrackets)
 	}
 	text = bareChips.ReplaceAllString(text, `$1"$2"$3`)
 	var parser unstable.Parser
-	data, table := []byte(text), ""
+	data, table, line, counted := []byte(text), "", 1, 0
 	parser.Reset(data)
 	for parser.NextExpression() {
 		node := parser.Expression()
 		var parts []string
-		origin := name
 		for keys := node.Key(); keys.Next(); {
-			parts, origin = append(parts, option.Key(string(keys.Node().Data))), fmt.Sprintf("%s:%d", name, parser.Shape(keys.Node().Raw).Start.Line)
+			if parts = append(parts, option.Key(string(keys.Node().Data))); len(parts) == 1 {
+				line, counted = line+strings.Count(text[counted:keys.Node().Raw.Offset], "\n"), int(keys.Node().Raw.Offset)
+			}
+		}
+		origin, key := fmt.Sprintf("%s:%d", name, line), strings.Join(parts, ".")
+		if len(key) > longestKey {
+			return nil, fmt.Errorf("%s: the key is over the limit of %d characters", origin, longestKey)
 		}
 		if node.Kind != unstable.KeyValue {
-			table = strings.Join(parts, ".") + "."
+			table = key + "."
 			continue
 		}
-		s := option.Setting{Key: table + strings.Join(parts, "."), Origin: origin}
+		s := option.Setting{Key: table + key, Origin: origin}
 		if s.Value, err = textOf(node.Value(), true); err != nil {
 			return nil, s.Fault(err)
 		}
@@ -63,7 +71,7 @@ func Parse(name, text string) (settings []option.Setting, err error) {
 		}
 	}
 	if fault, ok := errors.AsType[*unstable.ParserError](parser.Error()); ok {
-		line := 1 + strings.Count(text[:min(len(text), max(0, cap(data)-cap(fault.Highlight)))], "\n")
+		line = 1 + strings.Count(text[:min(len(text), max(0, cap(data)-cap(fault.Highlight)))], "\n")
 		return nil, fmt.Errorf(`%s:%d: %s (a line reads key = "value", with text in straight quotes)`, name, line, fault.Message)
 	}
 	return settings, parser.Error()

@@ -1,0 +1,30 @@
+package video
+
+import "fmt"
+
+// MaxPixels is the largest picture that is read: above a 200-megapixel phone photo.
+const MaxPixels = 1 << 28
+
+// maxVideoPixels is the largest frame of a video, of which a few are held at once: above 8K.
+const maxVideoPixels = 1 << 26
+
+func overLimit(width, height, limit int) error {
+	return fmt.Errorf("a picture of %d×%d is over the limit of %d megapixels", width, height, limit/1_000_000)
+}
+
+// refusedSize is the size that ffmpeg names when it will not allocate a picture, or else zero.
+func refusedSize(complaint string) (width, height int) {
+	_, _ = fmt.Sscanf(complaint, "Picture size %dx%d", &width, &height)
+	return width, height
+}
+
+// library is a part of ffmpeg. Its number says what a build can do, where the build's own name may be anything.
+type library struct {
+	Name         string
+	Major, Minor int
+}
+
+// tooOld is true before ffmpeg 5.1, which brought -fps_mode.
+func (l library) tooOld() bool {
+	return l.Name == "libavformat" && (l.Major < 59 || l.Major == 59 && l.Minor < 27)
+}
