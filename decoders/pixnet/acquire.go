@@ -1,8 +1,6 @@
 package pixnet
 
 import (
-	"math"
-
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/projective"
@@ -20,33 +18,35 @@ func acquire(p *decoders.Panel) *geometry {
 	if down == 0 || across*down > mostSymbols {
 		return nil
 	}
-	var best *geometry
-	most, w := leastCoherence, new(workshop)
-	for way := range 8 {
-		first, step := way/2, 1+way%2*2
-		g := newGeometry(grid{across, down}, [4]int{first, (first + step) % 4, (first + 2) % 4, (first + 3*step) % 4})
-		if first%2 != way%2 {
-			g = newGeometry(grid{down, across}, g.order)
+	w, values := new(workshop), make([]complex64, len(carriers))
+	// Several places are tried, in case something stands in front of one.
+	for _, place := range []float64{0.5, 0.3, 0.8, 0} {
+		var best *geometry
+		most := leastCoherence
+		for way := range 8 {
+			first, step, seen := way/2, 1+way%2*2, grid{across, down}
+			if first%2 != way%2 {
+				seen = grid{down, across}
+			}
+			g, coherence := newGeometry(seen, [4]int{first, (first + step) % 4, (first + 2) % 4, (first + 3*step) % 4}), 0.0
+			for _, i := range [2]int{0, 3} {
+				coherence += alignmentOf(g.view(p).transform(w, &g.supers[int(place*float64(len(g.supers)))], i, values)).coherence / 2
+			}
+			if coherence > most {
+				best, most = g, coherence
+			}
 		}
-		// Several places are tried, in case something stands in front of one.
-		v := g.view(p)
-		for _, at := range []int{len(g.supers) / 2, len(g.supers) / 3, len(g.supers) * 4 / 5} {
-			var sum float64
-			for i := range 4 {
-				sum += alignmentOf(v.transform(w, &g.supers[at], i, make([]complex64, len(carriers)))).coherence / 4
-			}
-			if sum > most {
-				best, most = g, sum
-			}
+		if best != nil {
+			return best
 		}
 	}
-	return best
+	return nil
 }
 
 // countSymbols finds how many lie between the first corner and the second, or 0. With the right count, the first
 // pixels of each symbol come again 81 pixels on, as its cyclic prefix.
 func countSymbols(p *decoders.Panel, corners [4]unit.Point) (count int) {
-	const lines, leastLikeness, leastPixels = 48, 0.45, 20
+	const lines, mostSeams, leastLikeness, leastPixels = 32, 160, 0.45, 20
 	length := max(corners[0].Distance(corners[1]), corners[3].Distance(corners[2]))
 	// Sampling follows the perspective, so symbols are evenly spaced along each line.
 	width := int(2 * length)
@@ -61,16 +61,18 @@ func countSymbols(p *decoders.Panel, corners [4]unit.Point) (count int) {
 	var first, again []float32
 	for n := 2; n <= min(mostSide/pitch, int(length/leastPixels)); n++ {
 		// An error in the corners changes the scale, which matters where the symbols are few.
-		for inset := -4.0; inset <= 4; inset += float64(min(n, 16)) / 4 {
+		for steps, step := 16/n, -16/n; step <= steps; step++ {
+			inset := float64(step*n) / 4
 			first, again = first[:0], again[:0]
-			for i := range lines * n {
+			for i := range min(lines*n, mostSeams) {
+				line, symbol := i%lines, (i/lines+i%lines*7)%n
 				for _, x := range [2]float64{3.5, 6.5} {
-					x += float64(i%n*pitch) + inset
+					x += float64(symbol*pitch) + inset
 					whole := float64(n*pitch) + 2*inset
-					first, again = append(first, at(i/n, x/whole)), append(again, at(i/n, (x+side)/whole))
+					first, again = append(first, at(line, x/whole)), append(again, at(line, (x+side)/whole))
 				}
 			}
-			if likeness := dsp.Correlation(first, again); likeness > best && !math.IsInf(likeness, 0) {
+			if likeness := dsp.Correlation(first, again); likeness > best {
 				count, best = n, likeness
 			}
 		}
@@ -111,18 +113,23 @@ type view struct {
 	toPicture projective.Map
 }
 
-func (g *geometry) view(p *decoders.Panel) *view {
-	var corners [4]unit.Point
+func (g *geometry) corners(p *decoders.Panel) (corners [4]unit.Point) {
 	for i, from := range g.order {
 		corners[i] = p.Corners[from]
 	}
-	return &view{g, p, projective.ToQuad(float64(g.columns*pitch), float64(g.rows*pitch), corners)}
+	return corners
 }
 
-// outline is the corners of the whole screen.
-func (v *view) outline(screen size) [4]unit.Point {
-	x, y := screen.origin()
-	left, top, right, bottom := float64(-x), float64(-y), float64(screen.width-x), float64(screen.height-y)
-	m := &v.toPicture
+func (g grid) mapTo(corners [4]unit.Point) projective.Map {
+	return projective.ToQuad(float64(g.columns*pitch), float64(g.rows*pitch), corners)
+}
+
+func (g *geometry) view(p *decoders.Panel) *view { return &view{g, p, g.mapTo(g.corners(p))} }
+
+// around gives the corners of the whole screen from those of its grid.
+func (s *size) around(corners [4]unit.Point) [4]unit.Point {
+	x, y := s.origin()
+	left, top, right, bottom := float64(-x), float64(-y), float64(s.width-x), float64(s.height-y)
+	m := s.grid().mapTo(corners)
 	return [4]unit.Point{m.Apply(left, top), m.Apply(right, top), m.Apply(right, bottom), m.Apply(left, bottom)}
 }

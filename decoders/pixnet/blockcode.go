@@ -91,7 +91,7 @@ func (c *rsCode) decode(ratios []int8, accept func([]byte) bool) int {
 		return 0
 	}
 	var order []int
-	for _, sixteenths := range []int{0, 6, 10, 13, 16} {
+	for _, sixteenths := range []int{0, 5, 8, 10, 12, 13, 14, 15, 16} {
 		if sixteenths > 0 && order == nil {
 			for i := range received {
 				order = append(order, i)

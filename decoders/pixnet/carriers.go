@@ -17,7 +17,7 @@ func (c carrier) square() int     { return c.x*c.x + c.y*c.y }
 func (c carrier) radius() float64 { return math.Sqrt(float64(c.square())) }
 
 // reach is the highest frequency that any profile uses.
-const reach = 34
+const reach = 30
 
 // carriers lists them from the lowest frequency up. Values on carriers are kept in this order.
 var carriers = func() (all []carrier) {

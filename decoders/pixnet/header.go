@@ -51,8 +51,10 @@ func (h *header) fields() []byte {
 	return binary.BigEndian.AppendUint32(b, h.sum)
 }
 
-func (h *header) encode() []byte {
-	word := headerCode.Encode(codes.MCRF4XX.Append(h.fields()))
+func (h *header) encode() []byte { return protectHeader(h.fields()) }
+
+func protectHeader(fields []byte) []byte {
+	word := headerCode.Encode(codes.MCRF4XX.Append(fields))
 	headerSeed.scramble(word)
 	return word
 }

@@ -52,11 +52,11 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 		Width: f.screen.width, Height: f.screen.height, Rate: f.rate(), Pictures: count, Hold: 1, Draw: s.draw, Steady: count == 1, Fine: true,
 	}
 	t := screen.Repeat(m, count, length)
-	// The reference camera has 2160 lines for a screen of 1600, and is at least 16:9.
+	// The reference camera has 2160 lines for a screen of 1600, is 16:9, and stands 2 m from a screen 0.4 m high.
 	height := (f.screen.height*27/20 + 1) &^ 1
 	t.Setup = emit.Setup{
 		Width: min(8192, max(height*16/9, f.screen.width*27/20)&^1), Height: height, FPS: 60, Exposure: 1.0 / 60, GlobalShutter: true,
-		LampSize: 0.95, Blur: 0.9, Length: t.Cycle + unit.Seconds(f.pictures()+1)*f.rate().Period(),
+		LampSize: 0.95, Blur: 0.9, Distance: 5, Length: t.Cycle + unit.Seconds(f.pictures()+1)*f.rate().Period(),
 	}
 	return t, nil
 }

@@ -33,12 +33,15 @@ var profiles = []*profile{
 	{name: dense, clip: 2.2, tint: 0.5, load: denseLoad, bands: [][2]blockCode{{ldpcCode{}, ldpcCode{}}}},
 }
 
+// thesisLoad has the thesis's zones. It favours high frequencies across, which fade first when a screen is seen from
+// the side. More of that would alias onto the low ones at the screen's far edge.
 func thesisLoad(c carrier, fz int) (band, bits int, amplitude float64) {
+	amplitude = 0.75 * math.Exp(float64(c.x*c.x)/400)
 	switch sum := dsp.Abs(c.x) + c.y + dsp.Abs(fz); {
 	case sum <= 10:
-		return 0, 2, 1
+		return 0, 2, amplitude
 	case sum <= 20:
-		return 1, 2, 1
+		return 1, 2, amplitude
 	}
 	return 0, 0, 0
 }
@@ -46,13 +49,13 @@ func thesisLoad(c carrier, fz int) (band, bits int, amplitude float64) {
 // denseLoad fills circles, since blur is round. An exposure across two pictures costs up to 2 dB at fz = ±1 and 10 dB
 // at ±2, so the circles shrink there.
 func denseLoad(c carrier, fz int) (band, bits int, amplitude float64) {
-	limits := [3]struct{ qam16, qam4 float64 }{{20, 29}, {18, 27}, {0, 20}}[dsp.Abs(fz)]
-	emphasis := math.Exp(float64(c.square()) / 1500)
+	limits := [3]struct{ qam16, qam4 float64 }{{24, 30}, {21, 28}, {0, 22}}[dsp.Abs(fz)]
+	emphasis := 0.8 * math.Exp(float64(c.square())/1200)
 	switch r := c.radius(); {
 	case r <= limits.qam16:
 		return 0, 4, emphasis
 	case r <= limits.qam4:
-		return 0, 2, 0.7 * emphasis
+		return 0, 2, 0.6 * emphasis
 	}
 	return 0, 0, 0
 }

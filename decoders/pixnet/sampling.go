@@ -111,8 +111,8 @@ func cornerOffsets(shifts [4]unit.Point) (offsets [4]unit.Point) {
 // settle samples a super-symbol into values, corrects its corners, and samples again while that is worth it.
 func (v *view) settle(w *workshop, s *superSymbol, values *[4][]complex64) (found [4]alignment) {
 	// A small shift of a whole symbol only turns phases, which are turned back. A stretch mixes the carriers.
-	const mostRounds, harmlessShift, harmlessStretch = 4, 1.2, 0.06
-	for round := range mostRounds {
+	const mostRounds, harmlessShift, harmlessStretch = 4, 1.5, 0.15
+	for range mostRounds {
 		var mean unit.Point
 		aligned := 0
 		for i := range found {
@@ -131,11 +131,15 @@ func (v *view) settle(w *workshop, s *superSymbol, values *[4][]complex64) (foun
 				shifts[i], stretch = a.shift, max(stretch, a.shift.Distance(mean))
 			}
 		}
-		for i, offset := range cornerOffsets(shifts) {
-			s.offsets[i] = s.offsets[i].Minus(offset)
+		// A slight stretch is mostly the error of measuring it, so it is averaged over frames.
+		slight, belief := stretch < harmlessStretch, 1.0
+		if slight {
+			belief = 0.2
 		}
-		// In a noisy picture, what is left after a correction is mostly the error of measuring it.
-		if math.Hypot(mean.X, mean.Y) < harmlessShift && stretch < harmlessStretch*float64(1+3*round) {
+		for i, offset := range cornerOffsets(shifts) {
+			s.offsets[i] = s.offsets[i].Minus(mean).Minus(offset.Minus(mean).Times(belief))
+		}
+		if slight && math.Hypot(mean.X, mean.Y) < harmlessShift {
 			break
 		}
 	}

@@ -20,6 +20,7 @@ type session struct {
 	transfers []*transfer
 	refusal   error
 
+	// outlines are the grid's, since the border's width is not known at first.
 	outlines []decoders.Outline
 	spans    []decoders.Span
 	// noise sums that of the pilots over some symbols.
@@ -36,13 +37,16 @@ func (s *session) Read(p *decoders.Panel) (screen [4]decoders.Point, ok bool) {
 	} else if !s.glance(p) && !s.read(p) {
 		return screen, false
 	}
-	size := size{s.geometry.columns*pitch + 2*leastBorder, s.geometry.rows*pitch + 2*leastBorder}
-	if s.receiver != nil && s.receiver.screen.grid() == s.geometry.grid {
-		size = s.receiver.screen
+	s.outlines = append(s.outlines, decoders.Outline{Frame: p.Frame, Time: p.Time, Corners: s.geometry.corners(p)})
+	return s.screen().around(s.outlines[len(s.outlines)-1].Corners), true
+}
+
+// screen is the screen's size, or before any header the least that holds the grid.
+func (s *session) screen() *size {
+	if s.receiver != nil {
+		return &s.receiver.screen
 	}
-	screen = s.geometry.view(p).outline(size)
-	s.outlines = append(s.outlines, decoders.Outline{Frame: p.Frame, Time: p.Time, Corners: screen})
-	return screen, true
+	return &size{s.geometry.columns*pitch + 2*leastBorder, s.geometry.rows*pitch + 2*leastBorder}
 }
 
 // isShadowed reports whether red and blue are mixed all round the border. Under a rolling shutter, they are not
@@ -178,6 +182,9 @@ func (s *session) label(p *decoders.Panel, text string, confidence float32) {
 }
 
 func (s *session) Finish() (findings []decoders.Finding) {
+	if s.geometry == nil {
+		return nil
+	}
 	if s.receiver != nil {
 		s.receiver.endBurst()
 	}
@@ -192,7 +199,7 @@ func (s *session) Finish() (findings []decoders.Finding) {
 			findings = append(findings, f)
 		}
 	}
-	if len(findings) == 0 && s.geometry != nil {
+	if len(findings) == 0 {
 		f := s.finding(name2D)
 		if slices.ContainsFunc(s.looks.symbols, func(l look) bool { return l.found && l.most >= tagWhite }) {
 			f.Mode = name3D
@@ -206,9 +213,11 @@ func (s *session) Finish() (findings []decoders.Finding) {
 }
 
 func (s *session) finding(mode decoders.ModeName) decoders.Finding {
-	f := decoders.Finding{Mode: mode, Score: 0.7, Outlines: s.outlines, Spans: slices.Clone(s.spans)}
-	if s.geometry != nil {
-		f.Why = fmt.Sprintf("pilots in %d×%d symbols; %d frames dropped as shadowed", s.geometry.columns, s.geometry.rows, s.shadowed)
+	f := decoders.Finding{Mode: mode, Score: 0.7, Spans: slices.Clone(s.spans)}
+	f.Why = fmt.Sprintf("pilots in %d×%d symbols; %d frames dropped as shadowed", s.geometry.columns, s.geometry.rows, s.shadowed)
+	for _, o := range s.outlines {
+		o.Corners = s.screen().around(o.Corners)
+		f.Outlines = append(f.Outlines, o)
 	}
 	if s.symbols > 0 {
 		f.Estimates.SNR = dsp.Decibels(1, s.noise/float64(s.symbols))

@@ -14,7 +14,7 @@ type cell []int
 
 // cellsOf cuts each plane's slots of each kind into rings, and those into sectors.
 func cellsOf(slots []slot) (cells []cell) {
-	const sectors, usualSize = 8, 18
+	const sectors, usualSize = 8, 16
 	kinds := map[[2]int][]int{}
 	for i, s := range slots {
 		kinds[[2]int{s.plane, s.bits}] = append(kinds[[2]int{s.plane, s.bits}], i)

@@ -101,7 +101,7 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 	}
 	screen, ok := t.session.Read(&decoders.Panel{
 		Outline: decoders.Outline{Frame: frame.Index, Time: frame.Time, Corners: t.corners}, Border: border,
-		Sample: func(dst []float32, width int, corners [4]unit.Point) { sample(frame, dst, width, corners) },
+		Sample: func(dst []float32, width int, corners [4]unit.Point) { Sample(frame, dst, width, corners) },
 	})
 	if ok {
 		t.screen = quad(screen).box()

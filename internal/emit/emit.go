@@ -96,8 +96,8 @@ type Setup struct {
 	Length unit.Seconds
 	// LampSize is a lamp's diameter as a share of the picture's height.
 	LampSize float64
-	// Blur is the lens's deviation in pixels, for a screen.
-	Blur float64
+	// Blur is the lens's deviation in pixels, and Distance how many of a screen's heights away the camera stands.
+	Blur, Distance float64
 }
 
 // Repeat is the transmission of some lamps in a row, for which cycle appends one repeat of the message and

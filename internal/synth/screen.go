@@ -16,8 +16,8 @@ import (
 )
 
 func placeScreen(t *Transmitter, sent *emit.Transmission, c *sim.Camera) *sim.Screen {
-	// The camera stands this many of the screen's heights away.
-	const distance, usualBlur = 3, 0.6
+	const usualBlur = 0.6
+	distance := cmp.Or(sent.Setup.Distance, 3)
 	picture := unit.Box{W: float64(c.Width), H: float64(c.Height)}
 	aspect := float64(sent.Screen.Width) / float64(sent.Screen.Height)
 	size := cmp.Or(t.Size, sent.Setup.LampSize*min(picture.H, picture.W/aspect))
