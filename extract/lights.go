@@ -3,7 +3,6 @@
 package extract
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -74,12 +73,14 @@ func (l *Lights) Add(frames []*video.Frame, ignored []decoders.Box) error {
 		return l.emitFull()
 	}
 	b.load(frames)
-	l.steady(l.points, ignored)
+	l.steady(l.points, nil, ignored)
 	born := l.followPoints()
-	if len(l.points) == 0 && len(born) > 1 {
-		// A running light passes for the camera's motion until its lamps are known.
-		l.steady(born, ignored)
+	sightings := l.sight(born)
+	if len(l.points)+len(l.regions) == 0 && (len(born) > 1 || len(sightings) > 0) {
+		// Running lights and stripes pass for the camera's motion until they are known.
+		l.steady(born, sightings, ignored)
 		born = l.followPoints()
+		sightings = l.sight(born)
 	}
 	for _, v := range b.views {
 		l.steps = append(l.steps, v.step)
@@ -87,19 +88,26 @@ func (l *Lights) Add(frames []*video.Frame, ignored []decoders.Box) error {
 	for _, p := range born {
 		l.admit(p)
 	}
-	l.followRegions()
+	l.followRegions(sightings)
 	l.retire()
 	return l.emitFull()
 }
 
 // steady takes the camera's motion, judged away from the lights, out of the block.
-func (l *Lights) steady(points []*point, ignored []decoders.Box) {
+func (l *Lights) steady(points []*point, sightings []sighting, ignored []decoders.Box) {
 	b := &l.block
 	l.camera.busy = l.camera.busy[:0]
+	// Faint stripes leave a wall's texture good to steer by.
 	for _, r := range l.regions {
-		// Faint stripes leave a wall's texture good to steer by.
 		if r.change > leastChange {
 			l.camera.busy = append(l.camera.busy, r.box())
+		}
+	}
+	for _, s := range sightings {
+		// A first sighting may be only some of a lamp's lines.
+		band := boxAlongLines(s.axis, s.box())
+		if band.Y, band.H = 0, float64(max(l.window.Width, l.window.Height)); s.change > leastChange {
+			l.camera.busy = append(l.camera.busy, boxAlongLines(s.axis, band))
 		}
 	}
 	for _, p := range points[:min(len(points), mostPoints/8)] {
@@ -160,74 +168,6 @@ func (l *Lights) admit(p *point) {
 	end := len(l.steps) - len(l.block.views) + 1
 	p.backFill(l.steps[max(1, end-longestPast):end], l.roi)
 	l.points = append(l.points, p)
-}
-
-// mask keeps the stripes of a large light from being taken for small lamps, unless one outshines them.
-func (b *block) mask(r *region) {
-	cells := b.cells(r.box().Grow(float64(2 * b.cell))).Intersect(b.peakChange.Bounds())
-	for y := cells.Min.Y; y < cells.Max.Y; y++ {
-		row := b.peakChange.Row(y)[cells.Min.X:cells.Max.X]
-		for x, change := range row {
-			if int(change) < 2*r.change {
-				row[x] = 0
-			}
-		}
-	}
-}
-
-func (l *Lights) followRegions() {
-	b := &l.block
-	for _, r := range l.regions {
-		r.follow(b.views[0])
-	}
-	sightings := l.regionFinder.find(b)
-	if len(sightings) == 0 {
-		if wall, ok := b.faintWall(l.roi, l.points); ok {
-			sightings = append(sightings, wall)
-		}
-	}
-	for _, s := range sightings {
-		l.take(s)
-	}
-	// Parts of one light that were found apart meet as they grow. The oldest stays, unless it is only a scrap.
-	for i := len(l.regions) - 1; i >= 0; i-- {
-		r := l.regions[i]
-		holds := func(o *region) bool { return o.overlaps(r.box(), r.change) && 2*o.box().Area() > r.box().Area() }
-		if slices.ContainsFunc(l.regions[:i], holds) || slices.ContainsFunc(l.regions[i+1:], holds) {
-			l.regions = slices.Delete(l.regions, i, i+1)
-		}
-	}
-	for _, r := range l.regions {
-		for i, v := range b.views {
-			if i > 0 {
-				r.follow(v)
-			}
-			r.measure(v, l.roi)
-		}
-	}
-}
-
-// take gives a sighting to the large light that it has most in common with, or starts a new one.
-func (l *Lights) take(s sighting) {
-	box, b := s.box(), &l.block
-	var met []*region
-	for _, r := range l.regions {
-		if r.overlaps(box, s.change) {
-			met = append(met, r)
-		}
-	}
-	slices.SortStableFunc(met, func(x, y *region) int { return cmp.Compare(y.box().Intersect(box).Area(), x.box().Intersect(box).Area()) })
-	switch {
-	case len(met) > 1 && met[0].beside(met[1]):
-		// Their glare has joined two lamps for this block.
-	case len(met) > 0:
-		met[0].update(s, b)
-	case slices.ContainsFunc(l.regions, func(r *region) bool { return 2*s.change < r.change && isGlareOf(&s, &sighting{shape: r.shape, change: r.change}) }):
-	case len(l.regions) < mostRegions:
-		l.regions = append(l.regions, newRegion(s, b))
-	default:
-		l.crowded = true
-	}
 }
 
 // retire stops following what has long been still, and the younger of two tracks that met on one lamp.

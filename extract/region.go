@@ -122,6 +122,8 @@ func (r *region) overlaps(box unit.Box, change int) bool {
 	return own.Intersect(box).Area() > 0.4*min(own.Area(), box.Area()) && 4*min(change, r.change) > max(change, r.change)
 }
 
+func (r *region) sighted() *sighting { return &sighting{shape: r.shape, change: r.change} }
+
 // beside reports whether two lights of about one size share most of their lines.
 func (r *region) beside(o *region) bool {
 	a, b := boxAlongLines(r.axis, r.box()), boxAlongLines(r.axis, o.box())

@@ -19,6 +19,9 @@ func (l *lamp) doubts(s *traces.Series, knownShape bool) string {
 	if !slices.ContainsFunc(l.frames, func(f frame) bool { return f.ratios != nil }) {
 		return "SFDs recur, but their 1 never blinks: the sampling phase is bad for this dimming"
 	}
+	if s.Noise() > 0.33 {
+		return "it is too noisy to tell part-lit frames from lit and dark ones"
+	}
 	var kept []frame
 	for _, chain := range chainsOf(l.frames) {
 		if l.convincing(chain, knownShape) {
@@ -83,7 +86,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case knownShape:
 		return covered > 0.3*l.seenFor || repeats > 2
 	case first.period < short:
-		return repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
+		return l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
 	case 2*alike < len(misfits) && alternates(chain):

@@ -61,7 +61,7 @@ func differ(a, b decoders.Profile) bool {
 // freshFrames lists the frames that are no repeats, if hardly any change falls on one that is. The pattern may
 // slip now and then, as it does between 29.97 and 60.
 func freshFrames(changed []bool, rate, fileRate int) (fresh []int) {
-	const slip, leastEvidence = 2.5, 5
+	const slip, leastEvidence = 2.5, 3
 	// A state is how far the camera is into its frame, in steps of which one frame has fileRate.
 	costs, next, from := make([]float32, fileRate), make([]float32, fileRate), make([][]uint8, len(changed))
 	count := 0

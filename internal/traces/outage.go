@@ -7,8 +7,8 @@ import (
 	"github.com/occkit/occkit/internal/dsp"
 )
 
-// Blinking is All for the modes whose lamps never rest. A lamp that stays dark for far longer than it usually
-// does is hidden or switched off, and counts as unseen.
+// Blinking is All for the modes whose lamps never rest. A lamp that stays as it is for far longer than it usually
+// does is hidden or not sending, and counts as unseen.
 func (g *Grid) Blinking(w *decoders.Window) []*Series {
 	all := make([]*Series, len(w.Lights))
 	for i, light := range w.Lights {
@@ -18,19 +18,18 @@ func (g *Grid) Blinking(w *decoders.Window) []*Series {
 }
 
 func withoutOutages(light *decoders.Light) *decoders.Light {
-	const dark, leastFrames, unusual = 0.15, 16, 3
+	const leastFrames, unusual = 12, 3
 	var ends []int
 	var lengths []float64
-	for i, run := 0, 0; i <= len(light.Trace); i++ {
-		if i < len(light.Trace) && light.Trace[i].InView && light.Trace[i].Level < float32(dark+2*light.Noise) {
-			run++
-		} else if run > 0 {
-			ends, lengths, run = append(ends, i), append(lengths, float64(run)), 0
+	step := float32(0.12 + 4*light.Noise)
+	for i, from := 1, 0; i <= len(light.Trace); i++ {
+		if i == len(light.Trace) || dsp.Abs(light.Trace[i].Level-light.Trace[from].Level) > step {
+			ends, lengths, from = append(ends, i), append(lengths, float64(i-from)), i
 		}
 	}
 	least, out := float64(leastFrames), light
-	if len(lengths) > 3 {
-		least = max(least, unusual*dsp.Quantile(lengths, 0.8))
+	if len(lengths) > 10 {
+		least = max(least, unusual*dsp.Quantile(lengths, 0.9))
 	}
 	for k, end := range ends {
 		if lengths[k] >= least && out == light {

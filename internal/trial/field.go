@@ -22,7 +22,8 @@ type Condition struct {
 func Conditions() []Condition {
 	ordinary := func(p Plain) bool { return p.kind != highSpeed }
 	lamps := func(p Plain) bool { return p.kind != screen }
-	carriesData := func(p Plain) bool { return p.Mode != "twinkle" }
+	// A beacon has no message, and cook's changes with every packet as it is.
+	repeats := func(p Plain) bool { return p.Mode != "twinkle" && p.Mode != "cook" }
 	// A symbol of rsfsk lasts 1/30 s, and may fall wholly into the gap between slower frames.
 	slowCamera := func(p Plain) bool { return ordinary(p) && p.Mode != "rsfsk" }
 	return []Condition{
@@ -30,7 +31,7 @@ func Conditions() []Condition {
 		{"zoom", ordinary, edited(zooming)},
 		{"hidden", ordinary, edited(hiding)},
 		{"late", func(Plain) bool { return true }, edited(startingLate)},
-		{"changed", carriesData, changing},
+		{"changed", repeats, changing},
 		{"glare", func(p Plain) bool { return lamps(p) && !slices.Contains(groupedModes, p.Mode) }, overlapping},
 		{"24fps", slowCamera, filmedAt(24, 0)},
 		{"25fps", slowCamera, filmedAt(25, 0)},
@@ -133,10 +134,14 @@ func filmedAt(rate, converted unit.Hertz) func(Plain, uint64) (*synth.Scenario, 
 	return func(p Plain, seed uint64) (*synth.Scenario, error) {
 		// The undersampled modes are built for a camera's rate, or for a whole fraction of it.
 		var settings []string
-		if envelope := 4.25 * float64(rate); rate < 29 && p.Mode == "ufsook" {
+		switch envelope := 4.25 * float64(rate); {
+		case rate < 29 && p.Mode == "ufsook":
 			settings = []string{setting("fps", float64(rate))}
-		} else if rate < 29 && p.Mode == "twinkle" {
+		case rate < 29 && p.Mode == "twinkle":
 			settings = []string{setting("envelope", envelope), setting("bit-rate", 32*envelope)}
+		case rate > 31 && p.Mode == "cook":
+			// The other variants' sub-packets are longer than such a frame.
+			settings = []string{"variant=1"}
 		}
 		s, err := p.Scene(seed, settings...)
 		if err != nil {
