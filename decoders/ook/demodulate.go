@@ -212,6 +212,12 @@ func (r *reading) finding(detail bool) decoders.Finding {
 	f := r.lamp.Finding(name)
 	noise, _ := stripes.ChipNoise(r.strands)
 	f.Packets, f.Estimates = userframe.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
+	// A dimmer's alias is such a payload too, and stumbles into a preamble now and then.
+	for i := 0; r.lamp.FromTrace && 2*len(f.Packets)*r.period() < len(r.strands[0].Soft) && i < len(f.Packets); i++ {
+		if p := &f.Packets[i]; p.OK() && userframe.Monotonous(p.Payload.Bits()) {
+			p.Check, p.Problem = decoders.Unchecked, "its bits are all alike, as a dimmer's would be, and it does not repeat steadily"
+		}
+	}
 	if r.lamp.RowTime > 0 {
 		f.Estimates.Clock = r.lamp.Tone(r.clock.Chip)
 	}

@@ -132,12 +132,18 @@ func (f *Format) Decode(ratios []float32) (r verdict.Reception) {
 	bits := verdict.Hard(ratios[:size+kind.bits])
 	r.Payload, r.Doubt = codes.ValueOfBits(f.reorder(bits[:size])), verdict.Doubt(ratios[:len(bits)]...)
 	if slices.Equal(f.reorder(bits[size:]), kind.sum(r.Payload)) {
-		r.Guard, r.GuardBits = kind.check, kind.bits
+		// Any steady wave gives bits that are all alike, so a check that they pass proves nothing.
+		if r.Guard, r.GuardBits = kind.check, kind.bits; Monotonous(bits) {
+			r.GuardBits = 0
+		}
 	} else {
 		r.Problem, r.Raw = "its checksum does not hold", codes.ValueOfBits(bits)
 	}
 	return r
 }
+
+// Monotonous reports whether the bits are all 0 or all 1.
+func Monotonous(bits codes.Bits) bool { return !slices.Contains(bits, 0) || !slices.Contains(bits, 1) }
 
 // Unambiguous takes receptions in time order. It drops the faulty ones that overlap a sound one, where data
 // imitated the preamble. Sound ones that overlap and differ cannot both be right, so neither is kept as good.
