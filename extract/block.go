@@ -46,6 +46,7 @@ type block struct {
 	highestMean, meanChange pixels.Plane
 	highestPeak, peakChange pixels.Plane
 	scratch                 pixels.Plane
+	halves                  [2]pixels.Plane
 }
 
 // cellFor keeps the reduced picture between about 200 and 400 lines.
@@ -57,33 +58,42 @@ func cellFor(width, height int) int {
 	return cell
 }
 
-func (v *view) reduce(f *video.Frame, cell int) {
+func (v *view) reduce(f *video.Frame, cell int, scratch *[2]pixels.Plane) {
 	v.Frame, v.luma = f, pixels.Plane{W: f.Width, H: f.Height, Pix: f.Y}
-	v.mean.MeanOf(v.luma)
-	v.peak.PeakOf(v.luma)
-	for side := 2; side < cell; side *= 2 {
-		v.mean.MeanOf(v.mean)
-		v.peak.PeakOf(v.peak)
+	v.mean.Resize(f.Width/cell, f.Height/cell)
+	v.peak.Resize(v.mean.W, v.mean.H)
+	// A row of cells at a time stays in the nearest cache from the first halving to the last.
+	for y := range v.mean.H {
+		mean, peak, band := &scratch[0], &scratch[1], pixels.Plane{W: f.Width, H: cell, Pix: f.Y[y*cell*f.Width:]}
+		mean.MeanOf(band)
+		peak.PeakOf(band)
+		for mean.H > 1 {
+			mean.MeanOf(*mean)
+			peak.PeakOf(*peak)
+		}
+		copy(v.mean.Row(y), mean.Pix)
+		copy(v.peak.Row(y), peak.Pix)
 	}
 	v.coarse.MeanOf(v.mean)
 	v.coarse.MeanOf(v.coarse)
 }
 
-// load replaces the block's frames.
-func (b *block) load(frames []*video.Frame) {
+func (b *block) load(f *video.Frame) {
+	if len(b.spare) == 0 {
+		b.spare = append(b.spare, &view{})
+	}
+	v := b.spare[len(b.spare)-1]
+	b.spare, b.views = b.spare[:len(b.spare)-1], append(b.views, v)
+	v.reduce(f, b.cell, &b.halves)
+}
+
+// close empties the block, and keeps its last view as the one before the next.
+func (b *block) close() {
 	if n := len(b.views); n > 0 {
 		if b.spare = append(b.spare, b.views[:n-1]...); b.before != nil {
 			b.spare = append(b.spare, b.before)
 		}
 		b.before, b.views = b.views[n-1], b.views[:0]
-	}
-	for _, f := range frames {
-		if len(b.spare) == 0 {
-			b.spare = append(b.spare, &view{})
-		}
-		v := b.spare[len(b.spare)-1]
-		b.spare, b.views = b.spare[:len(b.spare)-1], append(b.views, v)
-		v.reduce(f, b.cell)
 	}
 }
 

@@ -49,30 +49,33 @@ func NewLights(roi decoders.Box, emit func(*decoders.Window) error) *Lights {
 	return &Lights{roi: roi, emit: emit}
 }
 
-// BlockFrames is how many frames to give Add at a time. Fewer will do, at some cost in sensitivity.
+// BlockFrames is how many frames to add before each search. Fewer will do, at some cost in sensitivity.
 func (*Lights) BlockFrames() int { return blockFrames }
 
 // Crowded reports whether more lights changed at once than can be followed.
 func (l *Lights) Crowded() bool { return l.crowded }
 
-// Add takes the next frames, and seeks no new lights in the given boxes. It is done with them when it returns.
-func (l *Lights) Add(frames []*video.Frame, ignored []decoders.Box) error {
-	if len(frames) == 0 {
-		return nil
-	}
+// Add takes the next frame, which must stay as it is until Search returns.
+func (l *Lights) Add(f *video.Frame) {
 	b, w := &l.block, &l.window
 	if b.cell == 0 {
-		w.Width, w.Height, w.FirstFrame = frames[0].Width, frames[0].Height, frames[0].Index
-		b.cell, l.standing = cellFor(w.Width, w.Height), findStanding(frames[0], l.roi)
+		w.Width, w.Height, w.FirstFrame = f.Width, f.Height, f.Index
+		b.cell, l.standing = cellFor(w.Width, w.Height), findStanding(f, l.roi)
 	}
-	for _, f := range frames {
-		w.Times = append(w.Times, f.Time)
+	w.Times = append(w.Times, f.Time)
+	if min(w.Width, w.Height) >= 4*b.cell {
+		b.load(f)
 	}
-	if len(w.Times) == 1 || min(w.Width, w.Height) < 4*b.cell {
-		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(frames))...)
+}
+
+// Search follows the lights through the frames since the last call, and seeks new ones outside the given boxes.
+func (l *Lights) Search(ignored []decoders.Box) error {
+	b, w := &l.block, &l.window
+	defer b.close()
+	if len(w.Times) == 1 || len(b.views) == 0 {
+		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(w.Times)-len(l.steps))...)
 		return l.emitFull()
 	}
-	b.load(frames)
 	l.steady(l.points, nil, ignored)
 	born := l.followPoints()
 	sightings := l.sight(born)

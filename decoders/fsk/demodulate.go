@@ -140,12 +140,25 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 		if slices.ContainsFunc(slices.Concat(s.tones[max(0, start-1):start], s.tones[from:from+count]), func(tone int) bool { return tone >= len(c.tones) }) {
 			r.Problem = "a tone of the preamble is out of place"
 		}
+		// Under too fast a clock the packet ends early, and its rest passes for a pause.
+		if length := len(c.preamble) + count + c.gap; r.GuardBits < 8 &&
+			(k > 0 && s.busy(starts[k-1]+length, start, length) || k+1 < len(starts) && s.busy(start+length, starts[k+1], length)) {
+			r.Problem = "more symbols lie between the preambles than the protocol has: give --set symbol-rate"
+		}
 		if r.Problem != "" {
 			r.Symbols = s.tones[from : from+count]
 		}
 		receptions = append(receptions, r)
 	}
 	return receptions
+}
+
+// busy reports whether the tone changes within a pause, unless that is as long as whole packets whose preambles were missed.
+func (s *symbols) busy(from, to, length int) bool {
+	if to <= from || (to-from)%length == 0 {
+		return false
+	}
+	return len(slices.Compact(slices.DeleteFunc(slices.Clone(s.tones[from:to]), func(tone int) bool { return tone < 0 }))) > 1
 }
 
 func (s *symbols) ratios(from, count int, c *codec) (ratios []float32) {

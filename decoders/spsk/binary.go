@@ -272,12 +272,11 @@ func (s *stream) decode(eitherSign bool) {
 	s.packets = s.chips.packets()
 	if eitherSign {
 		other := s.negated()
-		rival := other.packets()
-		if coverage(rival) > coverage(s.packets) {
-			s.chips, s.packets, s.turned, rival = other, rival, true, s.packets
+		if rival := other.packets(); coverage(rival) > coverage(s.packets) {
+			s.chips, s.packets, s.turned = other, rival, true
 		}
 		for i := range s.packets {
-			if 2*verdict.Good(rival) > len(rival) && coverage(rival) > coverage(s.packets)/2 {
+			if s.packets[i].OK() && readsInverted(s.packets[i].Payload) {
 				s.packets[i].Check, s.packets[i].Problem = decoders.Unchecked, "the pair is tilted, and reads either way up"
 			}
 		}
@@ -289,4 +288,15 @@ func (s *stream) decode(eitherSign bool) {
 		}
 	}
 	s.coded = 2*valid > len(s.packets)
+}
+
+// readsInverted reports whether a payload's repeats give another payload with every symbol inverted.
+func readsInverted(payload codes.Value) bool {
+	const repeats = 4
+	inverted := chips{rate: 1, ticks: []float64{0}}
+	for _, symbol := range slices.Repeat(lineCoded(payload.Bits()), repeats) {
+		inverted.ratios = append(inverted.ratios, 20-40*float32(symbol))
+	}
+	receptions, _ := inverted.receptions()
+	return len(receptions) > 0 && !slices.ContainsFunc(receptions, func(r verdict.Reception) bool { return r.Problem != "" || r.Payload.Equal(payload) })
 }

@@ -17,14 +17,19 @@ func blink(w *emit.Wave, rate unit.Hertz, duty, phase float64, length unit.Secon
 	w.Square(rate, duty, float64(rate)*float64(w.End())+phase, length)
 }
 
+func lineCoded(data codes.Bits) codes.Bits {
+	symbols := slices.Clone(binaryPreamble)
+	for _, bit := range data {
+		symbols = append(symbols, 0, bit)
+	}
+	return symbols
+}
+
 // phases gives the data lamp's phase, 0 or ½, for each symbol of a packet.
 func (b *binary) phases(data codes.Bits) (phases []float64) {
 	symbols := data
 	if b.coding != "off" {
-		symbols = slices.Clone(binaryPreamble)
-		for _, bit := range data {
-			symbols = append(symbols, 0, bit)
-		}
+		symbols = lineCoded(data)
 	}
 	for _, s := range symbols {
 		if phases = append(phases, 0); (s == 1) == b.inverted {

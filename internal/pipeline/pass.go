@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"io"
+	"iter"
 	"sync"
 
 	"github.com/occkit/occkit/extract"
@@ -10,73 +11,89 @@ import (
 	"github.com/occkit/occkit/video"
 )
 
-// batch is a run of frames, and the error that ended it early, if any.
-type batch struct {
-	frames []*video.Frame
-	filled int
-	err    error
-}
-
-func (b *batch) fill(reader *video.Reader, size int) {
-	for b.filled = 0; b.filled < size; b.filled++ {
-		if b.filled == len(b.frames) {
-			b.frames = append(b.frames, reader.NewFrame())
+// readAhead yields the frames while the next few are being read, so that ffmpeg never waits. A frame stays as it
+// is until it is sent to free, whose capacity is the most that there will be.
+func readAhead(reader *video.Reader, free chan *video.Frame) iter.Seq2[*video.Frame, error] {
+	return func(yield func(*video.Frame, error) bool) {
+		filled, stop := make(chan *video.Frame, cap(free)), make(chan struct{})
+		var reading sync.WaitGroup
+		var ended error
+		// The reader must be left alone before it is closed, also after a panic.
+		defer reading.Wait()
+		defer close(stop)
+		reading.Go(func() {
+			defer close(filled)
+			for made := 0; ; {
+				var f *video.Frame
+				if len(free) == 0 && made < cap(free) {
+					f, made = reader.NewFrame(), made+1
+				} else {
+					select {
+					case f = <-free:
+					case <-stop:
+						return
+					}
+				}
+				if ended = reader.Read(f); ended != nil {
+					return
+				}
+				if filled <- f; reader.Info.Still {
+					return
+				}
+			}
+		})
+		for f := range filled {
+			if !yield(f, nil) {
+				return
+			}
 		}
-		if b.err = reader.Read(b.frames[b.filled]); b.err != nil {
-			return
-		}
-		if reader.Info.Still {
-			b.filled, b.err = 1, io.EOF
-			return
+		if ended != nil && !errors.Is(ended, io.EOF) {
+			yield(nil, ended)
 		}
 	}
 }
 
-// pass reads one batch of frames while it analyses the one before, so that ffmpeg never waits.
+// pass does what it can with each frame at once, while the frame is still in the processor's cache.
 func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
-	// Above 4K, shorter batches keep the frames that are held within bounds.
-	const batchPixels = 72 << 20
+	// Above 4K, shorter blocks keep the frames that are held within bounds.
+	const blockPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
-	size := min(lights.BlockFrames(), max(2, batchPixels/(reader.Info.Width*reader.Info.Height)))
-	current, next := &batch{}, &batch{}
-	var filling sync.WaitGroup
-	// The reader must be left alone before it is closed, also after a panic.
-	defer filling.Wait()
-	current.fill(reader, size)
-	for current.err == nil {
-		filling.Go(func() { next.fill(reader, size) })
-		err := g.analyse(current.frames[:current.filled], lights, watchers, reader.Info.Frames)
-		if filling.Wait(); err != nil {
-			return err
+	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.Info.Width*reader.Info.Height)))
+	free, held := make(chan *video.Frame, size+(size+1)/2), []*video.Frame(nil)
+	search := func() error {
+		var screens []unit.Box
+		for _, w := range watchers {
+			screens = append(screens, w.Boxes()...)
 		}
-		current, next = next, current
-	}
-	if !errors.Is(current.err, io.EOF) {
-		return current.err
-	}
-	if err := g.analyse(current.frames[:current.filled], lights, watchers, reader.Info.Frames); err != nil {
+		err := lights.Search(screens)
+		for _, f := range held {
+			free <- f
+		}
+		held = held[:0]
 		return err
 	}
-	g.crowded = lights.Crowded()
-	return lights.Finish()
-}
-
-func (g *gatherer) analyse(frames []*video.Frame, lights *extract.Lights, watchers []watcher, claimed int) error {
-	for _, f := range frames {
-		g.count(f.Index, f.Time)
+	for f, err := range readAhead(reader, free) {
+		if err != nil {
+			return err
+		}
+		if g.count(f.Index, f.Time); g.readsLights() {
+			lights.Add(f)
+		}
 		for _, w := range watchers {
 			w.Add(f)
 		}
 		if g.options.Progress != nil {
-			g.options.Progress(f.Index+1, claimed)
+			g.options.Progress(f.Index+1, reader.Info.Frames)
+		}
+		if held = append(held, f); len(held) == size {
+			if err := search(); err != nil {
+				return err
+			}
 		}
 	}
-	if !g.readsLights() {
-		return nil
+	if err := search(); err != nil {
+		return err
 	}
-	var screens []unit.Box
-	for _, w := range watchers {
-		screens = append(screens, w.Boxes()...)
-	}
-	return lights.Add(frames, screens)
+	g.crowded = lights.Crowded()
+	return lights.Finish()
 }

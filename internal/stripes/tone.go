@@ -2,7 +2,9 @@ package stripes
 
 import (
 	"math"
+	"slices"
 	"sort"
+	"sync"
 
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/unit"
@@ -19,7 +21,7 @@ type Stretch struct {
 // Load replaces the stretch, reusing its memory.
 func (s *Stretch) Load(level []float32) {
 	mean := dsp.Mean(level)
-	s.centred, s.sums, s.Energy = s.centred[:0], append(s.sums[:0], 0), 0
+	s.centred, s.sums, s.Energy = slices.Grow(s.centred[:0], len(level)), append(slices.Grow(s.sums[:0], len(level)+1), 0), 0
 	for i, v := range level {
 		v -= mean
 		s.centred, s.sums, s.Energy = append(s.centred, v), append(s.sums, s.sums[i]+float64(v)), s.Energy+float64(v*v)
@@ -67,10 +69,13 @@ type Match struct {
 	Lines     int
 }
 
+var stretches = sync.Pool{New: func() any { return new(Stretch) }}
+
 // Match fits the tones to each frame's part of a stretch of time, with a phase of its own for each.
 func (l *Lamp) Match(from, to unit.Seconds, tones []unit.Hertz) Match {
 	m := Match{Explained: make([]float64, len(tones))}
-	var s Stretch
+	s, _ := stretches.Get().(*Stretch)
+	defer stretches.Put(s)
 	first := sort.Search(len(l.Frames), func(i int) bool { return l.Seen(&l.Frames[i]).End > from })
 	for k := first; k < len(l.Frames) && l.Seen(&l.Frames[k]).Start < to; k++ {
 		f := &l.Frames[k]
