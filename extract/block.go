@@ -22,6 +22,7 @@ type view struct {
 	shift unit.Point
 	// previous is the frame before, of which only the reduced pictures may be left. It is nil at first.
 	previous *view
+	noise    int
 }
 
 // peakBefore is the highest level that the frame before had around a place in this one.
@@ -38,6 +39,8 @@ type block struct {
 	// cell is the side of a cell in pixels.
 	cell  int
 	views []*view
+	// noise is the block's grain, which each view has too.
+	noise int
 	// before is the frame ahead of the block, of which only the reduced pictures are left. It is nil at first.
 	before *view
 	spare  []*view
@@ -115,6 +118,10 @@ func (b *block) steady(camera *follower) {
 	}
 	b.measureChange(&b.highestMean, &b.meanChange, func(v *view) pixels.Plane { return v.mean })
 	b.measureChange(&b.highestPeak, &b.peakChange, func(v *view) pixels.Plane { return v.peak })
+	b.noise = b.grain()
+	for _, v := range b.views {
+		v.noise = b.noise
+	}
 }
 
 // offset is a view's shift in whole cells.

@@ -15,6 +15,8 @@ const (
 	leastContrast = 24
 	// leastBlink is how far it must change.
 	leastBlink = 16
+	// mostNoise keeps a lamp of full contrast in reach, however grainy the picture.
+	mostNoise = 130
 	// mostTrials bounds the places that are examined at full size in one block.
 	mostTrials = 400
 )
@@ -72,7 +74,7 @@ func (f *pointFinder) listSeeds(b *block) {
 	f.window.Lower(b.peakChange, image.Point{})
 	f.seeds = f.seeds[:0]
 	for i, change := range f.window.Pix {
-		if change >= leastBlink {
+		if int(change) >= max(leastBlink, min(b.noise, mostNoise)) {
 			f.seeds = append(f.seeds, seed{image.Pt(i%f.window.W, i/f.window.W), change})
 		}
 	}
@@ -104,7 +106,7 @@ func (f *pointFinder) examine(b *block, cell image.Point) (*point, image.Rectang
 	bounds := unit.Box{X: float64(r.Min.X), Y: float64(r.Min.Y), W: float64(r.Dx()), H: float64(r.Dy())}
 	settled = settled.Union(b.cells(bounds).Sub(b.offset(best)))
 	long, short := max(bounds.W, bounds.H), min(bounds.W, bounds.H)
-	if long >= float64(reach) || long > 1.8*short+2 || float64(patch.Area) < 0.5*bounds.Area() {
+	if long >= float64(reach) || long > 1.8*short+2 || float64(patch.Area) < 0.5*bounds.Area() || patch.Area*(top-ground) < 6*b.noise && b.noise > leastBlink {
 		return nil, settled
 	}
 	fit, _, _ := best.litPart(bounds, level)

@@ -43,7 +43,7 @@ func (p *point) predict(v *view) {
 // locate corrects the place and the size, if the lamp is lit.
 func (p *point) locate(v *view) {
 	ground := v.ground(p.spot)
-	lit := ground + max(int(0.3*p.contrast), leastContrast/2)
+	lit := ground + max(int(0.3*p.contrast), leastContrast/2, min(3*v.noise/4, int(0.8*p.contrast)))
 	near := p.box().Grow(dsp.Clamp((p.room-p.size())/2-1, 0, 1.5+p.size()/8))
 	top, _ := v.brightest(near)
 	from := p.centre
@@ -71,6 +71,10 @@ func (p *point) locate(v *view) {
 	}
 	// Light that fills the whole box or lies beyond reach is something else passing by.
 	if area == 0 || area > 0.95*near.Area() && near.W > p.w+2 || fit.centre.Distance(from) > min(p.room/2, p.doubt+p.size()) {
+		return
+	}
+	// In a grainy picture, a speck is no sign of the lamp.
+	if v.noise > leastBlink && area < 0.15*p.w*p.h {
 		return
 	}
 	p.adopt(fit, bounds, area, float64(top-ground))

@@ -71,11 +71,11 @@ func isGlareOf(weak, strong *sighting) bool {
 func (f *regionFinder) takePatches(b *block) (patches []activePatch) {
 	for range mostPatches {
 		at, change := f.change.Brightest()
-		if change < leastChange {
+		if int(change) < max(leastChange, b.noise/4) {
 			break
 		}
 		f.copy.CopyOf(f.change)
-		patch := f.change.Take(at, max(leastChange*3/4, byte(0.3*float64(change))))
+		patch := f.change.Take(at, max(leastChange*3/4, byte(0.3*float64(change)), byte(b.noise/5)))
 		if _, coherence, _ := b.axisOf(patch); coherence < 0.8 {
 			core := f.copy.Take(at, byte(0.7*float64(change)))
 			if _, alone, _ := b.axisOf(core); alone > coherence+0.15 && 8*core.Area > patch.Area {

@@ -132,7 +132,12 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	if detail {
 		f.Spans = s.spans(k, length)
 	}
-	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.onBeat), 0.6)
+	// Any sliding pattern keeps to some clock, so without a good packet it takes one of the draft's.
+	fallback := 0.6
+	if k.guessed {
+		fallback = 0.45
+	}
+	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.onBeat), fallback)
 	return f
 }
 

@@ -141,7 +141,7 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 			r.Problem = "a tone of the preamble is out of place"
 		}
 		// Under too fast a clock the packet ends early, and its rest passes for a pause.
-		if length := len(c.preamble) + count + c.gap; r.GuardBits < 8 &&
+		if length := len(c.preamble) + count + c.gap; r.GuardBits < 8 && c.rate == 0 &&
 			(k > 0 && s.busy(starts[k-1]+length, start, length) || k+1 < len(starts) && s.busy(start+length, starts[k+1], length)) {
 			r.Problem = "more symbols lie between the preambles than the protocol has: give --set symbol-rate"
 		}
@@ -153,12 +153,9 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 	return receptions
 }
 
-// busy reports whether the tone changes within a pause, unless that is as long as whole packets whose preambles were missed.
+// busy reports whether a pause holds a tone, unless it is as long as whole packets whose preambles were missed.
 func (s *symbols) busy(from, to, length int) bool {
-	if to <= from || (to-from)%length == 0 {
-		return false
-	}
-	return len(slices.Compact(slices.DeleteFunc(slices.Clone(s.tones[from:to]), func(tone int) bool { return tone < 0 }))) > 1
+	return to > from && (to-from)%length != 0 && slices.Max(s.tones[from:to]) >= 0
 }
 
 func (s *symbols) ratios(from, count int, c *codec) (ratios []float32) {

@@ -92,6 +92,24 @@ type link struct {
 
 func (l *link) apart() unit.Point { return l.data.box.Centre().Minus(l.reference.box.Centre()) }
 
+// blinksAlong reports whether the data lamp mostly switches when the reference does, and far less otherwise, as it
+// must if only its phase changes. An indicator beside a slow beat does not.
+func (l *link) blinksAlong() bool {
+	var switched [2][]float32
+	reference, data := l.reference.signal, l.data.signal
+	if l.shift != 0 {
+		reference = shifted(traces.Phases(reference, l.reference.wave.Frequency), l.shift)
+	}
+	for i := 1; i < len(data); i++ {
+		if along, own := reference[i]*reference[i-1], data[i]*data[i-1]; along < -0.3 && own != 0 {
+			switched[1] = append(switched[1], -own)
+		} else if along > 0.3 && own != 0 {
+			switched[0] = append(switched[0], -own)
+		}
+	}
+	return dsp.Mean(switched[1]) > 0.15 && dsp.Mean(switched[0]) < -0.15 && 2*(len(switched[0])+len(switched[1])) > len(data)*3/4
+}
+
 // afterSibling reads a lamp again with the shift that another on the same reference implies. A lamp that is a whole
 // number of times as far along the same line has that many times the shift, whichever way up it reads.
 func (b *binary) afterSibling(l link, links []link, g *traces.Grid) link {
@@ -236,7 +254,7 @@ func (b *binary) finding(mode decoders.ModeName, links []link, g *traces.Grid, d
 	}
 	decoders.SortPackets(f.Packets)
 	fallback := 0.4
-	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.varied() && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
+	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.varied() && (first.blinksAlong() || b.coding == "off") && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("the phase against a steady lamp keeps to a clock of %.0f Hz", first.rate), fallback)

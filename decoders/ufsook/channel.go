@@ -33,9 +33,9 @@ type channel struct {
 // tiltWeight makes a tilt about as noisy as a level.
 const tiltWeight = 0.4
 
-func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz) *channel {
+func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz, noise float64) *channel {
 	const usualMultiple = 4
-	c := &channel{series: s, noise: dsp.Clamp(s.Noise(), 0.012, 0.3)}
+	c := &channel{series: s, noise: dsp.Clamp(noise, 0.012, 0.3)}
 	c.drift = usualMultiple * math.Abs(float64(g.Period)*float64(step)*float64(nominal)-1)
 	// Under a rolling shutter, a lamp that moves in the picture is sampled earlier or later.
 	const usualReadout = 0.7

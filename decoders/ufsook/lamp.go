@@ -27,8 +27,26 @@ type lamp struct {
 	refusal string
 }
 
-// readLamp tries each rate that the lamp may be built for.
+// readLamp tries the light's own noise first. Coarse compression repeats a steady frame exactly and spoils only
+// those that change, so the scatter of the lit frames is tried next.
 func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
+	l := c.readAtNoise(s, g, s.Noise())
+	var misses []float32
+	for _, level := range s.Level {
+		if level > 0.7 {
+			misses = append(misses, dsp.Square(level-1))
+		}
+	}
+	if scatter := math.Sqrt(float64(dsp.Mean(misses))); l.refusal != "" && scatter > max(0.04, 2*s.Noise()) {
+		if coarse := c.readAtNoise(s, g, scatter); coarse.refusal == "" && len(coarse.frames) > 2 {
+			return coarse
+		}
+	}
+	return l
+}
+
+// readAtNoise tries each rate that the lamp may be built for.
+func (c *codec) readAtNoise(s *traces.Series, g *traces.Grid, noise float64) *lamp {
 	best := &lamp{light: s.Light}
 	rates := traces.NominalRates(g.Period.Rate())
 	if c.rate > 0 {
@@ -38,7 +56,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 		l, step := &lamp{light: s.Light, nominal: nominal}, max(1, dsp.Round(g.Period.Rate()/nominal))
 		// More phases than these add little.
 		for first := 0; first < min(step, len(s.Level)/2); first += 1 + step/5 {
-			l.add(newChannel(s, g, first, step, nominal), c.knownShape())
+			l.add(newChannel(s, g, first, step, nominal, noise), c.knownShape())
 		}
 		if l.score > best.score {
 			best = l
