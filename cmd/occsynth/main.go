@@ -18,7 +18,7 @@ import (
 func main() { command.Main(newApp()) }
 
 func newApp() *cli.App {
-	commands := []*cli.Command{filmCommand(), transmitCommand(), waveformCommand(), sweepCommand(), throughputCommand()}
+	commands := []*cli.Command{filmCommand(), transmitCommand(), waveformCommand(), sweepCommand(), envelopeCommand(), auditCommand(), throughputCommand()}
 	return &cli.App{
 		Name: "occsynth", Usage: "make test signals: simulated recordings, screen videos and LED waveforms", Commands: commands,
 		Action: func(c *cli.Context) error {

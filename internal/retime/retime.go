@@ -75,6 +75,9 @@ func freshFrames(changed []bool, rate, fileRate int) (fresh []int) {
 			}
 			if from[i][state] = uint8(before); change && state >= rate {
 				next[state]++
+			} else if state >= rate {
+				// Of two ways to slip, the one that repeats a frame once more is the likelier.
+				next[state] -= 1e-4
 			}
 		}
 		if costs, next = next, costs; change {

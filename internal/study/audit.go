@@ -30,6 +30,21 @@ func Spoiled(g trial.Generator, seed uint64) (s *synth.Scenario, noise float64, 
 	return s, 0.01 + 0.6*random.Float64()*random.Float64(), nil
 }
 
+func trySpoiled(ctx context.Context, g trial.Generator, seed uint64, signalsOnly bool) (*trial.Outcome, error) {
+	s, noise, err := Spoiled(g, seed)
+	if err != nil {
+		return nil, err
+	}
+	if !signalsOnly {
+		return trial.Run(ctx, s, false)
+	}
+	options, err := trial.OptionsFor(s)
+	if err != nil {
+		return nil, err
+	}
+	return trial.ThroughSignals(s, noise, options)
+}
+
 // Audit decodes spoiled scenes of every mode in turn, until plan.Count packets have been sent.
 func Audit(ctx context.Context, plan trial.Plan) (all trial.Tally, err error) {
 	generators := slices.DeleteFunc(trial.Generators(), func(g trial.Generator) bool {
@@ -38,20 +53,7 @@ func Audit(ctx context.Context, plan trial.Plan) (all trial.Tally, err error) {
 	})
 	tallies := make([]trial.Tally, len(generators))
 	for seed := plan.First; all.Sent < plan.Count; seed++ {
-		outcomes, err := trial.Each(ctx, len(generators), func(i int) (*trial.Outcome, error) {
-			s, noise, err := Spoiled(generators[i], seed)
-			if err != nil {
-				return nil, err
-			}
-			if !plan.Signals {
-				return trial.Run(ctx, s, false)
-			}
-			options, err := trial.OptionsFor(s)
-			if err != nil {
-				return nil, err
-			}
-			return trial.ThroughSignals(s, noise, options)
-		})
+		outcomes, err := trial.Each(ctx, len(generators), func(i int) (*trial.Outcome, error) { return trySpoiled(ctx, generators[i], seed, plan.Signals) })
 		if err != nil {
 			return all, err
 		}

@@ -21,11 +21,12 @@ type Condition struct {
 // Conditions lists them all.
 func Conditions() []Condition {
 	ordinary := func(p Plain) bool { return p.kind != highSpeed }
-	lamps := func(p Plain) bool { return p.kind != screen }
+	lamps := func(p Plain) bool { return p.kind != screen && p.kind != fastScreen }
+	usualCamera := func(p Plain) bool { return ordinary(p) && p.kind != fastScreen }
 	// A beacon has no message, and cook's changes with every packet as it is.
 	repeats := func(p Plain) bool { return p.Mode != "twinkle" && p.Mode != "cook" }
 	// A symbol of rsfsk lasts 1/30 s, and may fall wholly into the gap between slower frames.
-	slowCamera := func(p Plain) bool { return ordinary(p) && p.Mode != "rsfsk" }
+	slowCamera := func(p Plain) bool { return usualCamera(p) && p.Mode != "rsfsk" }
 	return []Condition{
 		{"walking", ordinary, edited(walking)},
 		{"zoom", ordinary, edited(zooming)},
@@ -37,8 +38,8 @@ func Conditions() []Condition {
 		{"25fps", slowCamera, filmedAt(25, 0)},
 		{"60fps", ordinary, filmedAt(60, 0)},
 		{"25-as-30", slowCamera, filmedAt(25, 30)},
-		{"30-as-50", ordinary, filmedAt(30, 50)},
-		{"30-as-60", ordinary, filmedAt(30000.0/1001, 60)},
+		{"30-as-50", usualCamera, filmedAt(30, 50)},
+		{"30-as-60", usualCamera, filmedAt(30000.0/1001, 60)},
 	}
 }
 

@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -29,6 +28,7 @@ const (
 	highSpeed
 	stripes
 	screen
+	fastScreen
 )
 
 // Plains lists them all.
@@ -39,6 +39,7 @@ func Plains() []Plain {
 		{"ds8psk", points, 16, 8, []string{"carrier=217"}}, {"hspsk", highSpeed, 64, 6, nil},
 		{"rsfsk", stripes, 24, 440, nil}, {"cmfsk", stripes, 8, 440, nil}, {"cook", stripes, 600, 440, []string{"variant=2"}},
 		{"qr", screen, 800, 240, []string{"version=3"}}, {"aql", screen, 192, 240, nil}, {"haql", screen, 16, 200, nil},
+		{"pixnet", fastScreen, 16_000, 330, []string{"screen=400x240"}}, {"pixnet3d", fastScreen, 16_000, 330, []string{"screen=400x240"}},
 		{"ook", stripes, 16, 440, []string{"bits=16", "line=manchester", "preamble=0111101000"}},
 		{"fsk", stripes, 8, 440, []string{"tones=1000,1500", "preamble=3100", "bits=8"}},
 	}
@@ -64,14 +65,16 @@ func (p Plain) Scene(seed uint64, settings ...string) (*synth.Scenario, error) {
 		c.Width, c.Height, placed.Aspect = 270, 480, 0.4
 	case screen:
 		c.Width, c.Height = 480, 360
+	case fastScreen:
+		c.Width, c.Height = 720, 440
 	}
 	if p.Mode == "cook" {
 		c.Length = 3
 	}
-	if c.Length = max(c.Length, cmp.Or(leastLength[p.kind], c.Length)); rolling {
+	if c.Length = max(c.Length, leastLength[p.kind]); rolling {
 		c.RowTime = synth.UsualRowTime(c)
 	}
 	return s, nil
 }
 
-var leastLength = map[kind]unit.Seconds{points: 4, stripes: 2, screen: 2}
+var leastLength = map[kind]unit.Seconds{points: 4, stripes: 2, screen: 2, fastScreen: 0.7}

@@ -1,0 +1,97 @@
+package study
+
+import (
+	"bytes"
+	"image/png"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/trial"
+	"github.com/occkit/occkit/internal/trial/trialtest"
+)
+
+func TestTheProposalsErrorRate(t *testing.T) {
+	// ½·exp(−5) at 10 dB.
+	if got := proposedErrorRate(10); math.Abs(got-0.003369) > 1e-6 || math.Abs(shortfall(12, got)-2) > 1e-9 {
+		t.Error(got, shortfall(12, got))
+	}
+}
+
+func TestVPPMComesWithinTwoDecibelsOfTheProposal(t *testing.T) {
+	for _, decibels := range []float64{11, 12} {
+		tally := trialtest.Must(vppmLink{bits: 200, noise: noiseAt(decibels), ppm: 20}.measure(t.Context(), trial.Plan{First: 500, Count: 40}))(t)
+		if gap := shortfall(decibels, tally.errorRate()); gap > 2 || 100*tally.found < 85*tally.sent {
+			t.Errorf("%v dB: %.1f dB short, %+v", decibels, gap, tally)
+		}
+	}
+}
+
+func TestUFSOOKOnAnEdgeOrAdriftGivesNoWrongPacket(t *testing.T) {
+	for _, link := range []ufsookLink{
+		{3, "on", 0.5e-3, 120, 0.5, 0, 100}, {3, "on", 1e-3, 120, 0.5, 0, 100}, {3, "on", 2e-3, 120, 0.5, 0, 100},
+		{1, "on", 0.1e-3, 120, 0.5, 5000, 100}, {1, "on", 0.1e-3, 120, 0.5, 0, 20}, {3, "on", 0.1e-3, 120, 0.5, 10_000, 100},
+	} {
+		tally := trial.Sum(trialtest.Must(trial.Each(t.Context(), 20, func(i int) (*trial.Outcome, error) { return link.run(uint64(1 + i)) }))(t))
+		if tally.Wrong > 0 || tally.Success() < 0.6 {
+			t.Errorf("%+v: %v", link, tally)
+		}
+	}
+}
+
+func TestSpoiledScenesGiveNoWrongPacket(t *testing.T) {
+	if tally, err := Audit(t.Context(), trial.Plan{First: 1, Count: 3000, Signals: true, Log: t.Output()}); err != nil || tally.Wrong > 0 || tally.Good == 0 {
+		t.Error(tally, err)
+	}
+}
+
+func TestScenesThatInviteAWrongPacket(t *testing.T) {
+	for _, c := range []struct {
+		lure string
+		mode decoders.ModeName
+		seed uint64
+	}{
+		{"noise makes short frames", "ds8psk", 132}, {"a dimmer is a packet of zeros", "ook", 138},
+		{"a faster clock fits too", "fsk", 192}, {"the payload also reads inverted", "s2psk", 299},
+	} {
+		all := trial.Generators()
+		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {
+			t.Errorf("%s: %.200v %v", c.lure, o, err)
+		}
+	}
+}
+
+func TestFootageWithNoTransmitterGivesNoSource(t *testing.T) {
+	if tally, err := AuditFootage(t.Context(), trial.Plan{First: 1, Count: 6, Log: t.Output()}); err != nil || tally.Passed != 6 {
+		t.Error(tally, err)
+	}
+}
+
+func TestAGrainyPictureStillDecodes(t *testing.T) {
+	if tally, err := measure(t.Context(), trial.Plains()[0], Factors()[0], 24, trial.Plan{First: 1, Count: 1, Log: t.Output()}); err != nil || tally.Passed != 1 {
+		t.Error(tally, err)
+	}
+}
+
+func TestFiguresAreDrawnAndListed(t *testing.T) {
+	curve := Curve{Name: "a"}
+	curve.add(1, 0.25)
+	curve.add(2, 0)
+	figures := []Figure{{Title: "plain", X: "x", Y: "y", Curves: []Curve{curve}, Ranked: true}, {Title: "log", Curves: []Curve{curve}, Logarithmic: true}}
+	for _, write := range []func(io.Writer, []Figure) error{WriteLines, WriteHeatMaps} {
+		var out bytes.Buffer
+		if err := write(&out, figures); err != nil {
+			t.Fatal(err)
+		}
+		if config, err := png.DecodeConfig(&out); err != nil || config.Width < 1000 {
+			t.Error(config, err)
+		}
+	}
+	var table strings.Builder
+	if err := WriteCSV(&table, figures); err != nil || !strings.Contains(table.String(), "\nplain,a,x,1,y,0.25\n") {
+		t.Error(table.String(), err)
+	}
+}
