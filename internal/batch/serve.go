@@ -74,8 +74,10 @@ func decode(ctx context.Context, t Task) (stored, error) {
 // passingFault tells whether a complaint is due to the machine rather than to the file's content. ffmpeg has
 // the same words for failing storage as for some damage, so then the file is read through once more.
 func passingFault(path, complaint string) (Failure, string) {
-	if strings.Contains(complaint, child.Stopped) || strings.Contains(complaint, "Resource temporarily unavailable") {
-		return Crashed, complaint
+	for _, sign := range []string{child.Stopped, syscall.EAGAIN.Error(), syscall.ENOMEM.Error()} {
+		if strings.Contains(strings.ToLower(complaint), sign) {
+			return Crashed, complaint
+		}
 	}
 	if info, err := os.Stat(path); complaint == "" || err != nil || !info.Mode().IsRegular() {
 		return "", ""

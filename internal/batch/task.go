@@ -52,6 +52,10 @@ func (t Task) Do(ctx context.Context) (Result, error) {
 	r := &s.Batch
 	r.Format, r.File, r.Report = format, t.File, path.Join(reportsName, reportName(t.File))
 	r.Stamp, r.Settings, r.Version = stamp, t.Settings, version.String()
+	if old, err := loadResult(t.reportPath()); err == nil && old.Status != Failed && r.Failure == Unreadable && stamp == (Stamp{}) {
+		// A recording that is gone, or whose storage is away, does not take its report with it.
+		return *r, nil
+	}
 	return *r, s.write(t.reportPath())
 }
 

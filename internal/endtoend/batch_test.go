@@ -111,13 +111,15 @@ func TestHangsAndCrashesCostOneFileAndAreTriedAgain(t *testing.T) {
 	a.verify()
 
 	a.want[a.good("crash.mp4", "3c")], a.want[a.good("killed.mp4", "d1")] = string(batch.Crashed), string(batch.Crashed)
+	a.want[a.good("cramped.mp4", "a7")] = string(batch.Crashed)
 	a.good("sound.mp4", "3c")
-	// The second is cut off after some frames, as by a lack of memory.
-	faults := a.faultyFFmpeg(`case $file in crash*) kill -9 $PPID ;; killed*) /usr/bin/env -i PATH="${PATH#*:}" ffmpeg -t 3 "$@"; kill -9 $$ ;; esac`)
-	occdecode(t, "batch", a.in+"/[ck]*", a.in+"/sound.mp4", "--out", a.out).with(faults).ends(2, "crashed  2", "stopped from outside")
+	// The killed one is cut off after some frames.
+	faults := a.faultyFFmpeg(`case $file in crash*) kill -9 $PPID ;; killed*) PATH=${PATH#*:} ffmpeg -t 3 "$@"; kill -9 $$ ;;
+		cramped*) echo "Error while filtering: Cannot allocate memory" >&2; exit 1 ;; esac`)
+	occdecode(t, "batch", a.in+"/[ck]*", a.in+"/sound.mp4", "--out", a.out).with(faults).ends(2, "crashed  3", "stopped from outside")
 	a.verify()
 
-	a.want[slow], a.want[a.in+"/crash.mp4"], a.want[a.in+"/killed.mp4"] = "a7", "3c", "d1"
+	a.want[slow], a.want[a.in+"/crash.mp4"], a.want[a.in+"/killed.mp4"], a.want[a.in+"/cramped.mp4"] = "a7", "3c", "d1", "a7"
 	occdecode(t, "batch", slow, "--out", a.out, "--timeout", "1s").ends(2, "done before: 1")
 	a.batch().ends(0, "done before: 1")
 	a.verify()
@@ -140,6 +142,24 @@ func TestUnreadableFilesAndFolders(t *testing.T) {
 	a.verify()
 }
 
+func TestAReportOutlastsStorageThatIsAway(t *testing.T) {
+	t.Parallel()
+	a := newArchive(t)
+	list := put(t, a.home+"/list", []byte(a.good("a.mp4", "a7")))
+	a.batch().ends(0)
+	check(t, os.Rename(a.in, a.in+".away"))
+	occdecode(t, "batch", "--list", list, "--out", a.out).ends(2, "unreadable  1")
+	a.verify()
+	check(t, os.Rename(a.in+".away", a.in))
+	a.batch().ends(0, "done before: 1")
+}
+
+func TestATerminalGetsAProgressBar(t *testing.T) {
+	t.Parallel()
+	a := newArchive(t).fill(1)
+	command(t, "script", "-qec", strings.Join(a.batch().Args, " "), "/dev/null").with("TERM=xterm", "SHELL=/bin/sh").ends(0, "(0/1)", "1 decoded")
+}
+
 func TestAFullDiskStopsTheRunAndLosesNothing(t *testing.T) {
 	t.Parallel()
 	a := newArchive(t).fill(3)
@@ -147,10 +167,10 @@ func TestAFullDiskStopsTheRunAndLosesNothing(t *testing.T) {
 	if err := exec.CommandContext(t.Context(), "unshare", "-rm", "mount", "-t", "tmpfs", "none", a.out).Run(); err != nil {
 		t.Skip("this system lets no test mount a small disk:", err)
 	}
-	// The disk has a page for the settings and two for reports. Then it grows.
-	script := fmt.Sprintf(`mount -t tmpfs -o size=%d none "$OUT" || exit
+	// The disk has a page for the settings and two for reports. Then room is made.
+	script := fmt.Sprintf(`mount -t tmpfs -o size=%d none "$OUT" && head -c %d /dev/zero >"$OUT/ballast" || exit
 		"$@"; echo "status $?"; ls -A "$OUT/reports" | wc -l
-		mount -o remount,size=1m "$OUT" && "$@" && cp -a "$OUT" "$OUT.kept"`, 3*os.Getpagesize())
+		rm "$OUT/ballast" && "$@" && cp -a "$OUT" "$OUT.kept"`, 20*os.Getpagesize(), 17*os.Getpagesize())
 	command(t, "unshare", append([]string{"-rm", "sh", "-c", script, "sh"}, a.batch("--jobs", "1").Args...)...).with("OUT="+a.out).
 		ends(0, "no space left on device; 2 of 3 files are done", "status 2\n2\n", "done before: 2")
 	a.out += ".kept"

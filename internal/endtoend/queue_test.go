@@ -162,6 +162,19 @@ func TestPassingFaultsAreRetriedAndBadFilesAreNot(t *testing.T) {
 	c.add().ends(0, "1 added")
 }
 
+func TestAWorkerThatLacksTheStorageBlamesNoFile(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.fill(1)
+	c.add("--attempts", "1").ends(0)
+	check(t, os.Rename(c.out, c.out+".away"))
+	c.worker().ends(0, "attempt 1 of 1: open "+c.out+"/settings/")
+	c.stands(queue.Progress{GaveUp: 1})
+	if _, err := os.Stat(c.out); err == nil {
+		t.Error("the worker made a folder of its own")
+	}
+}
+
 func TestAStoppedWorkerHandsItsJobBack(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)

@@ -105,7 +105,8 @@ func (d *decoder) storedLast(ctx context.Context, job *river.Job[jobArgs]) (last
 		return false, err
 	}
 	out, _ := job.Args.Out.MarshalText()
-	const othersLeft = `SELECT FROM ` + jobTable + ` WHERE ` + isUnfinished + ` AND args->>'out' = $1 AND NOT metadata ? 'stored'`
-	err = d.pool.QueryRow(ctx, `SELECT NOT EXISTS (`+othersLeft+`)`, string(out)).Scan(&last)
+	// Unlike EXISTS, max looks among the newest jobs first, and those are the ones that wait.
+	const noneLeft = `SELECT max(id) IS NULL FROM ` + jobTable + ` WHERE ` + isUnfinished + ` AND args->>'out' = $1 AND NOT metadata ? 'stored'`
+	err = d.pool.QueryRow(ctx, noneLeft, string(out)).Scan(&last)
 	return last, err
 }
