@@ -60,7 +60,9 @@ func (b *block) saturatedCore(s *shape) (shape, bool) {
 		for core.bottom() <= float64(line)*s.cell {
 			core.spans = append(core.spans, span{float64(from) * s.cell, float64(to) * s.cell})
 		}
-		if from >= 3 && to+2 < highest.length {
+		// Noise clips a cell here and there, and saturation all of them.
+		solid := to-from > 4 && min(highest.at(line, from+1), highest.at(line, (from+to)/2), highest.at(line, to-2)) >= white
+		if solid && from >= 3 && to+2 < highest.length {
 			glare = append(glare, float32(min(change.at(line, from-3), change.at(line, to+2))))
 		}
 	}
