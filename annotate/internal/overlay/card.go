@@ -22,6 +22,8 @@ const (
 	fieldWidth     = len("PREAMBLE ")
 	// An ID or payload of up to mostBits is shown in bits while it grows, so that it grows at all.
 	mostBits = 8
+	// A payload of more than mostBytes goes by too fast to read, so its bytes are counted.
+	mostBytes = 512
 )
 
 // card is the label of one source.
@@ -74,8 +76,8 @@ func titleOf(s *timeline.Source, id string) string {
 
 // readable is a payload as text, where it is surely text and the typeface can show it.
 func (o *Overlay) readable(p *report.Packet) string {
-	const shortest, longest = 4, 4096
-	if text := safetext.Short(p.Text, longest); len(p.Text) >= shortest && o.font.Has(text) {
+	const shortest = 4
+	if text := safetext.Short(p.Text, 2*mostBytes); len(p.Text) >= shortest && o.font.Has(text) {
 		return text
 	}
 	return ""
@@ -83,7 +85,6 @@ func (o *Overlay) readable(p *report.Packet) string {
 
 // digitsOf is a packet's ID or payload as it is shown while it grows, and what says that it is in bits.
 func (o *Overlay) digitsOf(p *report.Packet, id bool) (prefix string, digits []rune) {
-	const mostDigits = 1 << 12
 	hex, bits := p.Payload, p.PayloadBits
 	if id {
 		hex, bits = p.ID, p.IDBits
@@ -93,7 +94,7 @@ func (o *Overlay) digitsOf(p *report.Packet, id bool) (prefix string, digits []r
 	if v, err := strconv.ParseUint(hex, 16, mostBits); err == nil && bits > 0 && bits <= mostBits {
 		return "0b", []rune(fmt.Sprintf("%0*b", bits, v))
 	}
-	return "", []rune(safetext.Short(hex, mostDigits))
+	return "", []rune(safetext.Short(hex, 2*mostBytes))
 }
 
 // arriving is what has come of the packet on the air, with a dot for each character still to come.
@@ -101,7 +102,7 @@ func (o *Overlay) arriving(m timeline.Moment, width int) string {
 	if m.Arriving == nil || width < 2 {
 		return ""
 	}
-	if m.Arriving.Payload == "" && m.Arriving.PayloadBits > 0 {
+	if m.Arriving.PayloadBits > 8*mostBytes {
 		return fmt.Sprintf("%d of %d B", int(m.Share*float64(m.Arriving.PayloadBits/8)), m.Arriving.PayloadBits/8)
 	}
 	prefix, digits := o.digitsOf(m.Arriving.Packet, m.Field == decoders.FieldID)
@@ -123,7 +124,7 @@ func (o *Overlay) verdictOf(p *report.Packet) string {
 	content := cmp.Or(p.Payload, p.ID)
 	if text := o.readable(p); text != "" {
 		content = `"` + text + `"`
-	} else if p.PayloadSHA256 != "" {
+	} else if p.PayloadBits > 8*mostBytes {
 		content = fmt.Sprint(p.PayloadBits/8, " bytes")
 	}
 	return safetext.Short(fmt.Sprintf("%c ok %s", canvas.Tick, content), mostCharacters)

@@ -51,8 +51,12 @@ func (o *Overlay) drawMarks(c canvas.Canvas, k *card, frame int) {
 			continue
 		}
 		box, gauge := o.markOf(s, p.Box.Rect().Intersect(o.clip.Picture()))
-		c.Border(box.Inset(-1), o.pen+2, black)
-		if c.Border(box, o.pen, colour); !gauge.Empty() {
+		thickness := o.pen
+		if s.Striped {
+			thickness++
+		}
+		c.Border(box.Inset(-1), thickness+2, black)
+		if c.Border(box, thickness, colour); !gauge.Empty() {
 			o.drawGauge(c, gauge, p.Level, colour)
 		}
 	}

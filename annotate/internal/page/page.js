@@ -18,7 +18,9 @@ function timesOf({ steps }) {
 function packetTable(root, packets, timeline) {
 	const pageSize = 20, bar = element(root, "div", "", "bar"), table = element(root, "table"), head = table.createTHead().insertRow(), body = table.createTBody();
 	const columns = ["id", "payload", "bits", "text", "corrected", "remarks"].filter(name => packets.some(p => p[name]));
-	for (const name of ["seconds", "status", ...columns]) element(head, "th", name);
+	// One picture gives its packets no times, unless the row time is known.
+	const timed = timeline && packets.some(p => p.end > 0), classes = { bits: "number", corrected: "number", id: "data number", remarks: "" };
+	for (const name of [...timed ? ["seconds"] : [], "status", ...columns]) element(head, "th", name);
 	const search = Object.assign(element(bar, "input"), { type: "search", placeholder: "find in packets", ariaLabel: "find in packets" });
 	const label = element(bar, "label"), onlyDamaged = Object.assign(element(label, "input"), { type: "checkbox" });
 	label.append(" damaged only");
@@ -26,14 +28,15 @@ function packetTable(root, packets, timeline) {
 	let listed = packets;
 
 	function addRow(p) {
-		const row = body.insertRow(), times = `${p.start.toFixed(3)}–${p.end.toFixed(3)}`;
-		const link = element(row.insertCell(), timeline ? "button" : "span", times);
-		link.onclick = () => {
-			timeline?.show(...timeline.around(p.start, p.end));
-			timeline?.root.scrollIntoView({ block: "nearest" });
-		};
+		const row = body.insertRow();
+		if (timed) {
+			element(row.insertCell(), "button", `${p.start.toFixed(3)}–${p.end.toFixed(3)}`).onclick = () => {
+				timeline.show(...timeline.around(p.start, p.end));
+				timeline.root.scrollIntoView({ block: "nearest" });
+			};
+		}
 		element(row, "td", p.good ? `✓ ok (${p.check})` : "✗ damaged", p.good ? "good" : "damaged");
-		for (const name of columns) element(row.insertCell(), "div", p[name] ?? "", name === "remarks" ? "" : "data");
+		for (const name of columns) element(row.insertCell(), "div", p[name] ?? "", classes[name] ?? "data");
 	}
 
 	function show(first) {

@@ -84,7 +84,7 @@ func (c *Clip) KeyFrame() int {
 		score := float64(min(frame-c.First, warmUp)) / warmUp
 		for _, s := range c.Shown {
 			if _, inView := s.Box(frame); inView && s.Known() {
-				score += 1000 + s.lit(frame) + s.Moment(frame).interest()
+				score += 1000 + s.lit(frame) + s.interest(frame)
 			} else if inView {
 				score += (1 + s.lit(frame)) / 100
 			}
@@ -100,6 +100,9 @@ func (c *Clip) KeyFrame() int {
 	}
 	return best
 }
+
+// rounding is the most that a report moves a time, by which what starts with a frame may seem to start after it.
+const rounding = 1e-6
 
 // Row is spans in order of their start.
 type Row []decoders.Span
@@ -121,8 +124,7 @@ func (r Row) Between(from, to unit.Seconds) Row {
 
 // At is the span that holds a time, or nil.
 func (r Row) At(t unit.Seconds) *decoders.Span {
-	const instant = 1e-9
-	if held := r.Between(t, t+instant); len(held) > 0 {
+	if held := r.Between(t, t+rounding); len(held) > 0 {
 		return &held[len(held)-1]
 	}
 	return nil

@@ -119,7 +119,7 @@ func (s *Source) Moment(frame int) Moment {
 	if field != nil {
 		m.Field = field.Label
 	}
-	if on := s.ReceptionsBetween(m.Time, m.Time); len(on) > 0 {
+	if on := s.ReceptionsBetween(m.Time, m.Time+rounding); len(on) > 0 {
 		m.Arriving = &on[len(on)-1]
 		growing := decoders.Span{Start: m.Arriving.Start, End: m.Arriving.End}
 		within := s.Fields.Between(growing.Start, growing.End)
@@ -140,9 +140,11 @@ func (s *Source) Moment(frame int) Moment {
 	return m
 }
 
-// interest is highest where one packet has ended and the next is half way.
-func (m Moment) interest() (points float64) {
-	for _, has := range []bool{m.Last != nil, m.Arriving != nil, m.Arriving != nil && m.Share > 0.4 && m.Share < 0.8} {
+// interest is highest where one packet has ended and the next is half way, in a symbol that was read.
+func (s *Source) interest(frame int) (points float64) {
+	m := s.Moment(frame)
+	read := len(s.Lanes) > 0 && s.Lanes[0].Symbols.At(m.Time) != nil
+	for _, has := range []bool{read, m.Last != nil, m.Arriving != nil, m.Arriving != nil && m.Share > 0.4 && m.Share < 0.8} {
 		if has {
 			points += 1.5
 		}
