@@ -1,6 +1,7 @@
 #!/bin/bash
 # Times occlabel --video, decoding included, against a plain ffmpeg re-encode with the same settings, in turn, and gives
-# the best of each. The clips are made once, in build/bench. A file may be named in place of a clip.
+# the best of each. With SAVED=1, occlabel reuses a saved report.
+# The clips are made once, in build/bench. A file may be named in place of a clip.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 folder=build/bench rounds=${ROUNDS:-3} TIMEFORMAT='%R %U %S'
@@ -24,10 +25,15 @@ for name; do
 	lamps) film lamps 1280 720 --mode ds8psk --set groups=2 --text a ;;
 	*) clip=$name ;;
 	esac
+	reuse=()
+	if [ -n "${SAVED:-}" ]; then
+		bin/occdecode --json --detail "$clip" >$folder/label.json || [ $? = 1 ]
+		reuse=(--report "$folder/label.json")
+	fi
 	for _ in $(seq "$rounds"); do
 		plain=$(measure ffmpeg -nostdin -v error -y -i "$clip" -fps_mode passthrough -c:v libx264 -preset veryfast -crf 20 -pix_fmt yuv420p \
 			-c:a copy -movflags +faststart $folder/label-plain.mp4)
-		ours=$(measure bin/occlabel "$clip" --video $folder/label-ours.mp4)
+		ours=$(measure bin/occlabel "$clip" "${reuse[@]}" --video $folder/label-ours.mp4)
 		echo "$plain $ours"
 	done | awk -v name="$name" '
 		function least(a, b) { return NR == 1 || b < a ? b : a }

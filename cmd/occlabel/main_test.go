@@ -164,6 +164,8 @@ func TestASavedReportGivesTheSameLabels(t *testing.T) {
 	saved := save(t, decode(t, sample("ook.jpg")), decode(t, sample("cook.mp4")))
 	succeed(t, "moved", "--format", "coco,cvat", "--out", "afresh")
 	for _, reports := range []string{saved, filepath.Dir(saved)} {
+		// The rows of a dataset name their recording too, and are no reports.
+		copyFile(t, "afresh/leds/cook.jsonl", filepath.Join(filepath.Dir(saved), "z.jsonl"))
 		succeed(t, "moved", "--format", "coco,cvat", "--out", "reused", "--report", reports)
 		afresh, reused := tree(t, "afresh"), tree(t, "reused")
 		for name := range afresh {
@@ -178,7 +180,7 @@ func TestASavedReportGivesTheSameLabels(t *testing.T) {
 }
 
 func FuzzSavedReports(f *testing.F) {
-	f.Add(`{"schema":1,"file":"x/a.mp4"} {"schema":1,"file":"y/a.mp4"}`, "y/a.mp4")
+	f.Add(`{"schema":1,"file":"x/a.mp4","video":{}} {"schema":1,"file":"y/a.mp4","video":{}}`, "y/a.mp4")
 	f.Fuzz(func(t *testing.T, text, name string) {
 		path := filepath.Join(t.TempDir(), "r.json")
 		check(t, os.WriteFile(path, []byte(text), 0o644))

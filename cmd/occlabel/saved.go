@@ -63,8 +63,8 @@ func (s *savedReports) index(path string) error {
 	defer file.Close()
 	for lines := json.NewDecoder(file); ; {
 		var head struct {
-			Schema int
-			File   string
+			File  string
+			Video *report.Video
 		}
 		offset := lines.InputOffset()
 		if err := lines.Decode(&head); errors.Is(err, io.EOF) {
@@ -72,7 +72,7 @@ func (s *savedReports) index(path string) error {
 		} else if err != nil {
 			return fmt.Errorf("%s: not a JSON report: %w", path, err)
 		}
-		if head.Schema > 0 && head.File != "" {
+		if head.Video != nil {
 			s.places[head.File] = place{path, offset}
 		}
 	}

@@ -50,7 +50,11 @@ func outputOf(c *cli.Context) (string, error) {
 	if path == "" {
 		return "", errors.New("give --out")
 	}
-	return path, atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"))
+	return path, spareInputs(c, path)
+}
+
+func spareInputs(c *cli.Context, path string) error {
+	return atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"))
 }
 
 func film(c *cli.Context, t synth.Transmitter, path string) error {
@@ -60,7 +64,8 @@ func film(c *cli.Context, t synth.Transmitter, path string) error {
 	if err := errors.Join(cameraErr, placeErr, err); err != nil {
 		return err
 	}
-	if err := s.Adjust(camera, place); err != nil {
+	truthPath := strings.TrimSuffix(path, filepath.Ext(path)) + ".truth.json"
+	if err := errors.Join(s.Adjust(camera, place), spareInputs(c, truthPath)); err != nil {
 		return err
 	}
 	if s.Seed = c.Uint64("seed"); video.IsPicture(path) {
@@ -81,7 +86,7 @@ func film(c *cli.Context, t synth.Transmitter, path string) error {
 		return err
 	}
 	truth := take.Truth()
-	if err := atomicfile.Write(strings.TrimSuffix(path, filepath.Ext(path))+".truth.json", truth.WriteJSON); err != nil || labels == nil {
+	if err := atomicfile.Write(truthPath, truth.WriteJSON); err != nil || labels == nil {
 		return err
 	}
 	if err := labels.Add(c.Context, truth.Report(path), nil); err != nil {
