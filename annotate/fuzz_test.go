@@ -3,6 +3,7 @@ package annotate
 import (
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -20,13 +21,18 @@ type nowhere struct{}
 func (nowhere) Write(_ string, fill func(io.Writer) error) error { return fill(io.Discard) }
 func (nowhere) Folder(string) error                              { return nil }
 
-// FuzzSavedReport holds that a report which passes the checks can be drawn and labelled. Its seed is a stored one.
+// FuzzSavedReport holds that a report which passes the checks can be drawn and labelled. Its seeds are a stored
+// report with each number in turn far out of range.
 func FuzzSavedReport(f *testing.F) {
 	stored := string(Must(os.ReadFile("../report/testdata/schema-1.json"))(f))
 	if _, err := timeline.New(Must(report.Read(strings.NewReader(stored)))(f), false); err != nil {
 		f.Fatal(err)
 	}
-	f.Add(stored)
+	for _, m := range regexp.MustCompile(`[ \[]-?[0-9.]+[,\]}]`).FindAllStringIndex(stored, -1) {
+		for _, v := range []string{"-9000000000000000000", "900000"} {
+			f.Add(stored[:m[0]+1] + v + stored[m[1]-1:])
+		}
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		r, err := report.Read(strings.NewReader(text))
 		if err != nil || max(r.Video.Width, r.Video.Height) > 700 {

@@ -163,6 +163,7 @@ func anHourStaysUsable(t *testing.T, chromium context.Context) {
 	late := &packets[len(packets)*9/10]
 	late.Status, late.Problem = report.Damaged, "a late fault"
 	page, size := pageOf(t, chromium, r)
+	t.Logf("%d frames and %d packets take %d bytes", r.Video.Frames, len(packets), size)
 	if elements := ask[int](page, `$$("*").length`); size > 8<<20 || elements > 1000 || !strings.Contains(page.text(".count"), fmt.Sprint("of ", len(packets))) {
 		t.Errorf("%d bytes and %d elements show %s", size, elements, page.text(".count"))
 	}
