@@ -11,7 +11,7 @@ echo "$targets" | {
 	failed=
 	while read -r folder target; do
 		echo "== $folder $target"
-		go test -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZTIME:-1m}" -fuzzminimizetime 5s "$folder" </dev/null || failed="$failed $folder:$target"
+		go test -vet off -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZTIME:-1m}" -fuzzminimizetime 5s "$folder" </dev/null || failed="$failed $folder:$target"
 	done
 	[ -z "$failed" ] || { echo "failed:$failed" >&2; exit 1; }
 }
