@@ -13,7 +13,7 @@ import (
 // symbol by symbol. Where the shares are steady, the cyclic prefix makes the least-squares solution just a transform in
 // time with one gain for each plane; this form also bears a dropped frame, or a camera of another rate.
 type burst struct {
-	header
+	number int
 	layout *layout
 	// mixing has the sum of the products of shares for each symbol, and sums its frames weighted by their shares.
 	mixing [][burstPlanes * burstPlanes]float64
@@ -22,9 +22,9 @@ type burst struct {
 	response [][]float32
 }
 
-func newBurst(h header, l *layout) *burst {
+func newBurst(number int, l *layout) *burst {
 	return &burst{
-		header: h, layout: l,
+		number: number, layout: l,
 		mixing: make([][burstPlanes * burstPlanes]float64, l.symbols()), sums: make([][burstPlanes]complex64, l.symbols()*l.carriers),
 	}
 }
@@ -51,7 +51,7 @@ func (b *burst) add(l *looks, shown []int) {
 	}
 }
 
-// solve fills values with a symbol's slots. It fails where too few frames have shown the symbol.
+// solve fills values with a symbol's slots, and forgets its frames. It fails where too few have shown the symbol.
 func (b *burst) solve(symbol int, values []complex64) bool {
 	// The worst shutter offset multiplies the noise by 5, over all planes.
 	const mostNoise = 15
@@ -76,5 +76,7 @@ func (b *burst) solve(symbol int, values []complex64) bool {
 			values[i] += times(weights[s.plane][instant], sum)
 		}
 	}
+	clear(sums[:b.layout.carriers])
+	clear(b.mixing[symbol][:])
 	return true
 }

@@ -81,7 +81,7 @@ func checkDetail(t *testing.T, r *report.Report) {
 func TestFilmedInThreeDimensions(t *testing.T) {
 	thesis, dense := noise(4000), noise(14_000)
 	cases := []Case{
-		{Name: "a rolling shutter, from the middle of a burst", Set: smallDense, Payload: dense, Camera: "row-time=38us start=0.07 seconds=0.27"},
+		{Name: "a rolling shutter, for one cycle from the middle of a burst", Set: smallDense, Payload: dense, Camera: "row-time=38us start=0.07 seconds=0.15"},
 		{Name: "two bursts, hand-held at 45°", Set: smallThesis, Payload: noise(7000), Camera: "shake=5 fps=60000/1001", Place: "tilt=45"},
 		{Name: "120 frames a second", Set: smallThesis, Payload: thesis, Camera: "fps=120 exposure=1/120 start=0.003 seconds=0.15"},
 	}

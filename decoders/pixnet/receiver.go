@@ -1,8 +1,6 @@
 package pixnet
 
-import (
-	"slices"
-)
+import "slices"
 
 // receiver turns looks into the bytes of one transfer.
 type receiver struct {
@@ -10,8 +8,9 @@ type receiver struct {
 	plan   *plan
 	supers []superSymbol
 	// open has the sheets with blocks still to come, the latest last.
-	open  []*sheet
-	burst *burst
+	open []*sheet
+	// burst is the one on the screen, and cut an earlier one that lacks frames, as at the start of a recording.
+	burst, cut *burst
 }
 
 // sheet sums the ratios of a sheet's bits over the frames and showings that have had it.
@@ -43,29 +42,35 @@ func (r *receiver) takeFlat(number int, l *looks, shown []int) {
 }
 
 // takeBurst keeps the symbols that show a picture of a burst, until endBurst.
-func (r *receiver) takeBurst(h header, l *looks, shown []int) {
-	if r.burst != nil && r.burst.number != h.number {
+func (r *receiver) takeBurst(number int, l *looks, shown []int) {
+	if r.burst != nil && r.burst.number != number {
 		r.endBurst()
 	}
-	if r.burst == nil {
-		r.burst = newBurst(h, r.plan.burst)
+	if r.burst == nil && r.cut != nil && r.cut.number == number {
+		r.burst, r.cut = r.cut, nil
+	} else if r.burst == nil {
+		r.burst = newBurst(number, r.plan.burst)
 	}
 	r.burst.add(l, shown)
 }
 
 func (r *receiver) endBurst() {
-	if b := r.burst; b != nil {
-		r.burst = nil
-		r.take(b.layout, b.number, b.response, b.solve)
+	b := r.burst
+	if b == nil {
+		return
+	}
+	r.burst = nil
+	if finished := r.take(b.layout, b.number, b.response, b.solve); !finished && r.cut == nil {
+		r.cut = b
 	}
 }
 
 // take adds the symbols whose slots fill can give to their sheet, and decodes what it can.
-func (r *receiver) take(l *layout, number int, response [][]float32, fill func(symbol int, values []complex64) bool) {
+func (r *receiver) take(l *layout, number int, response [][]float32, fill func(symbol int, values []complex64) bool) (finished bool) {
 	offset := r.plan.offset(number, l)
 	blocks := r.wanted(l, offset)
 	if len(blocks) == 0 {
-		return
+		return true
 	}
 	s := r.sheetAt(l, offset)
 	inParallel(len(r.supers), func(room *[4][]complex64, at int) {
@@ -82,9 +87,11 @@ func (r *receiver) take(l *layout, number int, response [][]float32, fill func(s
 			l.soften(symbols, response[at])
 		}
 	})
-	if r.decode(l, s, blocks); len(r.wanted(l, offset)) > 0 {
+	r.decode(l, s, blocks)
+	if finished = len(r.wanted(l, offset)) == 0; !finished {
 		r.keep(s)
 	}
+	return finished
 }
 
 // sheetAt takes a sheet from the open ones, or starts it.

@@ -135,7 +135,7 @@ func (s *session) receive(now decoders.Seconds, seen sighting) {
 		return
 	}
 	if r.end = now + r.rate().Period(); seen.tag == tagBurst {
-		r.takeBurst(seen.header, s.looks, seen.shown)
+		r.takeBurst(seen.number, s.looks, seen.shown)
 		return
 	}
 	// A rolling shutter shows the white picture before a burst has ended in the other rows, and after it has begun.
