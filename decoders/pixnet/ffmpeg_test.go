@@ -3,6 +3,7 @@ package pixnet_test
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -36,8 +37,13 @@ func TestThroughFFmpegFilters(t *testing.T) {
 				t.Fatal(err)
 			}
 			sent := Must(sender.Modulate(0))(t).Screen
+			stated := Must(exec.CommandContext(t.Context(), "ffprobe", "-v", "error", "-show_entries", "stream=r_frame_rate:format=duration", "-of", "csv=p=0", shown).Output())(t)
+			var rate, seconds float64
+			if _, _ = fmt.Sscanf(string(stated), "%f/1\n%f", &rate, &seconds); rate != float64(sent.Rate) || math.Abs(seconds*rate-float64(sent.Pictures)) > 0.1 {
+				t.Errorf("%d pictures are stated as %q", sent.Pictures, stated)
+			}
 			filters := []string{
-				fmt.Sprintf("settb=1/60,setpts=N*60/%g", float64(sent.Rate)), "format=gbrp", "pad=576:450:(ow-iw)/2:(oh-ih)/2:0xb09070",
+				"format=gbrp", "pad=576:450:(ow-iw)/2:(oh-ih)/2:0xb09070",
 				"perspective=" + c.corners + ":sense=destination", "format=gbrp16le", gamma("2.2"), "gblur=sigma=0.9:steps=6",
 				"fps=60", "tblend=all_mode=normal:all_opacity=0.45", "trim=start_frame=3", gamma("1/2.2"), "format=gbrp", "noise=alls=3:allf=t", "format=yuv420p",
 			}

@@ -61,7 +61,7 @@ func Transmit(ctx context.Context, t *Transmitter, path string) error {
 		count = 1
 	}
 	canvas, frame := image.NewRGBA(image.Rect(0, 0, screen.Width, screen.Height)), video.NewFrame(screen.Width, screen.Height, 0, video.BT709())
-	return video.Write(ctx, path, encoding, func(put func(*video.Frame) error) error {
+	return video.Write(ctx, path, encoding.Steady(), func(put func(*video.Frame) error) error {
 		for i := range count {
 			if i%screen.Hold == 0 || screen.Overlay {
 				screen.Show(i, canvas)

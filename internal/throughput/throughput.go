@@ -101,7 +101,7 @@ func pixnet(mode decoders.ModeName, profile string) func(context.Context, string
 		}
 		sent, bytes := take.Truth().Sources[0].Sent[0].Payload.Bytes, 0
 		err = withClip(ctx, &take.Scene, func(path string) error {
-			r, err := pipeline.Run(ctx, path, pipeline.Options{Modes: []decoders.ModeName{mode}})
+			r, err := pipeline.Run(ctx, path, pipeline.Options{})
 			if err == nil {
 				bytes, err = arrived(r, sent)
 			}
