@@ -19,10 +19,13 @@ licences_of() {
 		done
 	done
 	[ ! -d "$1/THIRD_PARTY_LICENSES" ] || find "$1/THIRD_PARTY_LICENSES" -type f
+	# FreeType offers two licences, of which this is the one taken.
+	[ ! -f "$1/licenses/ftl.txt" ] || echo "$1/licenses/ftl.txt"
 }
 
 echo "occkit's programs hold the following works, unmodified. The source of each Go module is at its path and version,"
 echo "from which 'go mod download PATH@VERSION' fetches it. ffmpeg is run, not included."
+echo "occkit is based in part on the work of the FreeType Team (www.freetype.org), under the FreeType License."
 
 goroot=$(go env GOROOT)
 # Debian's Go keeps its licence elsewhere. The golang.org/x modules have the same one.
