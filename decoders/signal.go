@@ -58,6 +58,8 @@ type Light struct {
 type Sample struct {
 	// X and Y are the lamp's centre, followed also while it is dark.
 	X, Y float32
+	// W and H are its size, or 0 where that of the light's Box holds.
+	W, H float32
 	// Level is the mean over the lamp, or over the middle of a large one. Where the sensor clips, it comes
 	// from the rim.
 	Level float32

@@ -71,6 +71,9 @@ func (l *Lights) Add(f *video.Frame) {
 // Search follows the lights through the frames since the last call, and seeks new ones outside the given boxes.
 func (l *Lights) Search(ignored []decoders.Box) error {
 	b, w := &l.block, &l.window
+	if b.cell == 0 {
+		return nil
+	}
 	defer b.close()
 	if len(w.Times) == 1 || len(b.views) == 0 {
 		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(w.Times)-len(l.steps))...)

@@ -45,3 +45,12 @@ func TestATrackStaysOnItsLampWhileItIsDark(t *testing.T) {
 		t.Errorf("the track is up to %.1f pixels off a lamp of %.0f", worst, boxes[0].W)
 	}
 }
+
+func TestABoxGrowsWithAZoom(t *testing.T) {
+	Run(t, "ufsook", "width=320 height=180 zoom=1", []Case{{Name: "to twice the size", ID: "4f", Place: "size=10", Check: func(t *testing.T, r *report.Report) {
+		points := Source(t, r).Detail.Tracks[0].Points
+		if width := points[len(points)-1].Box.Rect().W; width < 18 || width > 22 {
+			t.Errorf("the lamp ends %v pixels wide", width)
+		}
+	}}})
+}

@@ -22,6 +22,7 @@ func (s spot) size() float64 { return max(s.w, s.h) }
 // reading is a light in one frame, linear in light and not yet scaled.
 type reading struct {
 	at                            unit.Point
+	w, h                          float32
 	body, core, rim, tiltX, tiltY float32
 	clipped, inView               bool
 }

@@ -26,6 +26,10 @@ func (h *history) note(frame int, r reading, box unit.Box) {
 	if len(h.readings) == 0 {
 		h.first, h.switched = frame, frame
 	}
+	// At first a light may be seen only in part.
+	if len(h.readings) >= 2*blockFrames {
+		r.w, r.h = float32(box.W), float32(box.H)
+	}
 	h.readings = append(h.readings, r)
 	if !r.inView {
 		return
@@ -95,7 +99,7 @@ func (h *history) light(from, count int) (light *decoders.Light, modulated bool)
 	full := fullBrightness(levels, top)
 	for i, r := range readings {
 		s := &light.Trace[i]
-		if s.X, s.Y, s.InView = float32(r.at.X), float32(r.at.Y), r.inView; r.inView {
+		if s.X, s.Y, s.W, s.H, s.InView = float32(r.at.X), float32(r.at.Y), r.w, r.h, r.inView; r.inView {
 			scale := 1 / max(full[i]-bottom, 1e-4)
 			s.Level, s.Core, s.TiltX, s.TiltY = (r.body-bottom)*scale, (r.core-bottom)*scale, r.tiltX*scale, r.tiltY*scale
 		}

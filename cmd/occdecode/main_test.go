@@ -186,3 +186,9 @@ func TestTheOtherViews(t *testing.T) {
 		}
 	}
 }
+
+func TestAScreenModeAloneLeavesTheLightsUnread(t *testing.T) {
+	if status, _, complaints := run(t, "--mode", "qr", samples+"ufsook.mp4"); status != 1 {
+		t.Error(status, complaints)
+	}
+}

@@ -80,11 +80,12 @@ func sweep(c *cli.Context) error {
 	var all trial.Tally
 	for i := range max(len(conditions), 1) {
 		for _, g := range generators {
-			if suits := true; len(conditions) > 0 {
-				if g, suits = conditions[i].For(g.Mode); !suits {
+			if len(conditions) > 0 {
+				under, suits := conditions[i].For(g.Mode)
+				if !suits {
 					continue
 				}
-				plan.Condition = conditions[i].Name
+				g, plan.Condition = under, conditions[i].Name
 			}
 			tally, err := g.Sweep(c.Context, plan)
 			if err != nil {

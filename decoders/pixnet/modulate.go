@@ -56,7 +56,7 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	height := (f.screen.height*27/20 + 1) &^ 1
 	t.Setup = emit.Setup{
 		Width: min(8192, max(height*16/9, f.screen.width*27/20)&^1), Height: height, FPS: 60, Exposure: 1.0 / 60, GlobalShutter: true,
-		LampSize: 0.95, Blur: 0.9, Distance: 5, Length: t.Cycle + unit.Seconds(f.pictures()+1)*f.rate().Period(),
+		LampSize: 0.95, Blur: 0.9, Distance: 5, CRF: 12, Length: t.Cycle + unit.Seconds(f.pictures()+1)*f.rate().Period(),
 	}
 	return t, nil
 }

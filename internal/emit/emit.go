@@ -98,6 +98,8 @@ type Setup struct {
 	LampSize float64
 	// Blur is the lens's deviation in pixels, and Distance how many of a screen's heights away the camera stands.
 	Blur, Distance float64
+	// CRF is the compression that the mode needs the camera to stay under.
+	CRF int
 }
 
 // Repeat is the transmission of some lamps in a row, for which cycle appends one repeat of the message and

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -72,7 +73,7 @@ func (r *lightRecord) extendTrack(w *decoders.Window, light *decoders.Light, fro
 		if !s.InView {
 			continue
 		}
-		box := unit.Around(unit.Point{X: float64(s.X), Y: float64(s.Y)}, light.Box.W, light.Box.H).Intersect(picture)
+		box := unit.Around(unit.Point{X: float64(s.X), Y: float64(s.Y)}, cmp.Or(float64(s.W), light.Box.W), cmp.Or(float64(s.H), light.Box.H)).Intersect(picture)
 		point := report.TrackPoint{Frame: w.FirstFrame + i, Box: report.BoxOf(box), Level: float32(int(s.Level*1000)) / 1000}
 		if light.Stripes != nil {
 			profile := light.Stripes.Profiles[i]

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/occkit/occkit/internal/synth"
 	"github.com/occkit/occkit/internal/trial"
 )
 
@@ -44,6 +45,8 @@ func measure(ctx context.Context, mode trial.Plain, f Factor, level float64, pla
 		if err != nil {
 			return nil, err
 		}
+		// Each factor starts from the same clip, whatever compression the mode would ask for.
+		s.Camera.CRF = synth.DefaultCamera().CRF
 		f.Apply(s, level)
 		return trial.Run(ctx, s, false)
 	})

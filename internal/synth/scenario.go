@@ -114,7 +114,7 @@ func For(t Transmitter) (*Scenario, error) {
 	}
 	c, setup := DefaultCamera(), sent.Setup
 	c.Width, c.Height = cmp.Or(setup.Width, c.Width), cmp.Or(setup.Height, c.Height)
-	c.FPS, c.Exposure = cmp.Or(setup.FPS, c.FPS), cmp.Or(setup.Exposure, c.Exposure)
+	c.FPS, c.Exposure, c.CRF = cmp.Or(setup.FPS, c.FPS), cmp.Or(setup.Exposure, c.Exposure), cmp.Or(setup.CRF, c.CRF)
 	c.Length, c.RowTime = cmp.Or(setup.Length, 2.5*sent.Cycle), UsualRowTime(&c)
 	if setup.GlobalShutter {
 		c.RowTime = 0

@@ -8,7 +8,6 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/all"
-	"github.com/occkit/occkit/decoders/qr"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
@@ -81,7 +80,7 @@ func quietZone(s *report.Source) float64 {
 	const modules = 4
 	for _, found := range s.Found {
 		var version uint8
-		if _, err := fmt.Sscanf(found, "version=%d", &version); err == nil && s.Mode == qr.Mode.Name {
+		if _, err := fmt.Sscanf(found, "version=%d", &version); err == nil && s.Mode == "qr" {
 			return modules / (17 + 4*float64(version))
 		}
 	}
