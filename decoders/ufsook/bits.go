@@ -88,8 +88,8 @@ func (c *channel) readFrame(r *run, start int) frame {
 	if dimmed := math.Abs(c.partLit-0.5) > 0.07; !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
 		f.risk = 1e-3
 	}
-	// A lamp that is hidden for a while reads as 0s.
-	if f.risk == 0 && darkest >= 6 {
+	// A lamp that is hidden reads as 0s: many in a row, or some that are unlike the others.
+	if darkest >= 6 || f.misfit > 2.5 {
 		f.risk = 1e-3
 	}
 	return f

@@ -78,10 +78,11 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		}
 		misfits, before = append(misfits, f.misfit), f
 	}
+	blank := !slices.ContainsFunc(chain, func(f frame) bool { return len(f.ratios) > 0 && slices.Max(f.ratios) > 0 })
 	covered := unit.Seconds(repeats) * length
 	misfit := dsp.Quantile(misfits, 0.3)
 	switch {
-	case len(misfits) == 0 || misfit > mostMisfit || covered < 0.6*(last.end-first.start):
+	case len(misfits) == 0 || misfit > mostMisfit || blank && misfit > mostMisfit/2 || covered < 0.6*(last.end-first.start):
 		return false
 	case knownShape:
 		return covered > 0.3*l.seenFor || repeats > 2
@@ -89,7 +90,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		return l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
-	case 2*alike < len(misfits) && alternates(chain):
+	case alternates(chain, dsp.Abs(l.duty-0.5) > 0.07):
 		return false
 	}
 	return alike > 0 && (repeats > 2 || covered > 0.35*l.seenFor) || misfit < 1.5 && covered > 0.5*l.seenFor
@@ -99,18 +100,21 @@ func (f *frame) like(o *frame) bool {
 	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
 }
 
-// alternates spots an ID and a payload of one length, where a dimmed DD passes for an SFD.
-func alternates(chain []frame) bool {
-	var likeness [2][]float64
+// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees.
+// Dimming makes that likely, and then one such pair is enough to tell.
+func alternates(chain []frame, dimmed bool) bool {
+	var pairs, agreeing [2]int
 	for i := range chain {
-		for j := max(0, i-4); j < i; j++ {
+		for j := max(0, i-6); j < i; j++ {
 			if a, b := &chain[j], &chain[i]; a.ratios != nil && b.ratios != nil {
 				parity := dsp.Round((b.start-a.start)/(a.end-a.start)) % 2
-				likeness[parity] = append(likeness[parity], dsp.Correlation(a.ratios, b.ratios))
+				if pairs[parity]++; a.like(b) && (slices.Max(a.ratios) <= 0 || slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
+					agreeing[parity]++
+				}
 			}
 		}
 	}
-	return len(likeness[1]) > 1 && len(likeness[0]) > 0 && dsp.Median(likeness[0]) > 0.75 && dsp.Quantile(likeness[1], 0.8) < dsp.Median(likeness[0])-0.2
+	return pairs[1] > 1 && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

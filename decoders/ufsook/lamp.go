@@ -31,6 +31,14 @@ type lamp struct {
 // those that change, so the scatter of the lit frames is tried next.
 func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 	l := c.readAtNoise(s, g, s.Noise())
+	// One length alone is first taken to mean that the other field is absent.
+	if l.refusal != "" && (c.idBits < 0) != (c.payloadBits < 0) {
+		free := *c
+		free.idBits, free.payloadBits = -1, -1
+		if other := free.readLamp(s, g); other.refusal == "" && (other.frames[0].idBits() == c.idBits || other.frames[0].payloadBits() == c.payloadBits) {
+			return other
+		}
+	}
 	var misses []float32
 	for _, level := range s.Level {
 		if level > 0.7 {
@@ -48,7 +56,9 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 // readAtNoise tries each rate that the lamp may be built for.
 func (c *codec) readAtNoise(s *traces.Series, g *traces.Grid, noise float64) *lamp {
 	best := &lamp{light: s.Light}
-	rates := traces.NominalRates(g.Period.Rate())
+	// The other modes' lamps repeat fast enough to pass for frames at a high-speed camera's own rate.
+	const fastestUnasked = 250
+	rates := slices.DeleteFunc(traces.NominalRates(g.Period.Rate()), func(rate unit.Hertz) bool { return rate > fastestUnasked })
 	if c.rate > 0 {
 		rates = []unit.Hertz{c.rate}
 	}

@@ -56,6 +56,8 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 	}{
 		{"noise makes short frames", "ds8psk", 132}, {"a dimmer is a packet of zeros", "ook", 138},
 		{"a faster clock fits too", "fsk", 192}, {"the payload also reads inverted", "s2psk", 299},
+		{"a shadow makes a preamble", "hspsk", 1040}, {"a fast row repeats like UFSOOK", "hspsk", 1122},
+		{"a dimmed DD passes for an SFD", "ufsook", 1202}, {"a shadow makes 0s", "ufsook", 1205},
 	} {
 		all := trial.Generators()
 		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {

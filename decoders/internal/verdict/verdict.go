@@ -106,7 +106,7 @@ func Settle(receptions []Reception) []decoders.Packet {
 		switch weak := r.GuardBits < strongGuard; {
 		case r.Problem != "":
 			packets[i] = r.Packet
-		case weak && rivals > agreeing && (agreeing == 1 || before && after):
+		case weak && (rivals > agreeing && (agreeing == 1 || before && after) || agreeing == 1 && disputed(r, near)):
 			packets[i] = r.Packet
 			packets[i].Problem = "it differs from the repeats around it"
 		case agreeing > 1 && risk < toleratedJointly:
@@ -117,6 +117,18 @@ func Settle(receptions []Reception) []decoders.Packet {
 		}
 	}
 	return packets
+}
+
+// disputed reports whether a lone reception has just one other as clear, which differs. A passing shadow makes
+// that as readily as a change of message does; more that differ are a stream.
+func disputed(r *Reception, near []Reception) bool {
+	others := 0
+	for j := range near {
+		if near[j].Sure() && !r.Same(&near[j]) {
+			others++
+		}
+	}
+	return others == 1 && r.GuardBits == 0
 }
 
 func backing(r *Reception, near []Reception) (count int, risk float64) {
