@@ -78,7 +78,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		}
 		misfits, before = append(misfits, f.misfit), f
 	}
-	blank := !slices.ContainsFunc(chain, func(f frame) bool { return len(f.ratios) > 0 && slices.Max(f.ratios) > 0 })
+	blank := !slices.ContainsFunc(chain, func(f frame) bool { return f.hasOne() })
 	covered := unit.Seconds(repeats) * length
 	misfit := dsp.Quantile(misfits, 0.3)
 	switch {
@@ -96,6 +96,8 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	return alike > 0 && (repeats > 2 || covered > 0.35*l.seenFor) || misfit < 1.5 && covered > 0.5*l.seenFor
 }
 
+func (f *frame) hasOne() bool { return len(f.ratios) > 0 && slices.Max(f.ratios) > 0 }
+
 func (f *frame) like(o *frame) bool {
 	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
 }
@@ -106,9 +108,9 @@ func alternates(chain []frame, dimmed bool) bool {
 	var pairs, agreeing [2]int
 	for i := range chain {
 		for j := max(0, i-6); j < i; j++ {
-			if a, b := &chain[j], &chain[i]; a.ratios != nil && b.ratios != nil {
+			if a, b := &chain[j], &chain[i]; a.hasOne() && b.hasOne() {
 				parity := dsp.Round((b.start-a.start)/(a.end-a.start)) % 2
-				if pairs[parity]++; a.like(b) && (slices.Max(a.ratios) <= 0 || slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
+				if pairs[parity]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
 					agreeing[parity]++
 				}
 			}
