@@ -23,6 +23,8 @@ type region struct {
 	// seen is the last frame of the last block that showed the light; smaller counts the latest that showed less of it.
 	seen, smaller int
 	lines         profiler
+	// fetched only keeps the compiler from dropping the loads of lined.fetch.
+	fetched byte
 }
 
 // leastStripedLines is the size from which a light has profiles.
@@ -152,7 +154,11 @@ func (r *region) measure(v *view, roi unit.Box) {
 	plane, limits := linesOf(v.luma, r.axis), boxAlongLines(r.axis, roi)
 	first, end := dsp.Round(max(r.top, limits.Y)), dsp.Round(min(r.bottom(), limits.Y+limits.H))
 	raw := rawProfile{first: first, travel: dsp.Round(alongLines(r.axis, r.moved).Y), level: make([]float32, 0, max(0, end-first))}
+	own := boxAlongLines(r.axis, r.box().Intersect(roi))
 	for line := first; line < end; line++ {
+		if (line-first)%fetchedLines == 0 && r.axis == decoders.Rows {
+			r.fetched += plane.fetch(line, min(line+fetchedLines, end), span{own.X, own.X + own.W})
+		}
 		level, inside := r.lineLevel(plane, line, limits, &v.Colour.Linear)
 		if inside {
 			raw.level = append(raw.level, level)

@@ -66,7 +66,9 @@ func (l *Lights) take(s sighting) {
 			met = append(met, r)
 		}
 	}
-	slices.SortStableFunc(met, func(x, y *region) int { return cmp.Compare(y.box().Intersect(box).Area(), x.box().Intersect(box).Area()) })
+	slices.SortStableFunc(met, func(x, y *region) int {
+		return cmp.Compare(y.box().Intersect(box).Area(), x.box().Intersect(box).Area())
+	})
 	switch {
 	case len(met) > 1 && met[0].beside(met[1]):
 		// Their glare has joined two lamps for this block.

@@ -63,6 +63,23 @@ func (l lined) mean(line int, s span, table *[256]float32) (level float32, insid
 	return level / float32(count), true
 }
 
+// fetchedLines is how many rows are brought into the cache at a time.
+const fetchedLines = 16
+
+// fetch touches each cache line of a stretch of some rows. These loads all wait for memory together, where
+// those of mean would wait in turn.
+func (l lined) fetch(first, end int, s span) (sum byte) {
+	const cacheLine = 64
+	from, to := max(0, int(s.from)), min(l.length, int(s.to))
+	for line := max(first, 0); line < min(end, l.lines); line++ {
+		row := l.pix[line*l.lineStride:]
+		for place := from; place < to; place += cacheLine {
+			sum += row[place]
+		}
+	}
+	return sum
+}
+
 // span is a stretch of a line, in pixels.
 type span struct{ from, to float64 }
 

@@ -114,7 +114,7 @@ func (r *Reader) arguments(track stream) []string {
 
 func (r *Reader) launch(args []string) (err error) {
 	var pixelsOut, stampsOut *os.File
-	if r.pixels, pixelsOut, err = os.Pipe(); err != nil {
+	if r.pixels, pixelsOut, err = pixelPipe(); err != nil {
 		return err
 	}
 	defer pixelsOut.Close()
@@ -122,7 +122,6 @@ func (r *Reader) launch(args []string) (err error) {
 		return err
 	}
 	defer stampsOut.Close()
-	widenPipe(r.pixels)
 	widenPipe(r.stamps)
 	p := newProcess(r.ctx, "ffmpeg", args)
 	p.Stdout, p.ExtraFiles = pixelsOut, []*os.File{r.in.file, stampsOut}

@@ -23,7 +23,9 @@ type finder struct {
 
 // scanner looks for runs of 1:1:3:1:1 along rows.
 type scanner struct {
-	luma, low, threshold, scratch pixels.Plane
+	luma, low, threshold, contrast, scratch pixels.Plane
+	// leastContrast spares the scan the places that are flatter.
+	leastContrast byte
 	// shift is log₂ of the pixels for each of the threshold's.
 	shift   int
 	finders []finder
@@ -40,8 +42,10 @@ func (s *scanner) load(luma pixels.Plane, shift int) {
 	s.low.CopyOf(s.threshold)
 	s.low.Erode(radius, &s.scratch)
 	s.threshold.Dilate(radius, &s.scratch)
+	s.contrast.Resize(s.low.W, s.low.H)
 	for i, low := range s.low.Pix {
-		s.threshold.Pix[i] = byte((int(low) + int(s.threshold.Pix[i]) + 1) / 2)
+		high := s.threshold.Pix[i]
+		s.threshold.Pix[i], s.contrast.Pix[i] = byte((int(low)+int(high)+1)/2), high-low
 	}
 }
 
@@ -59,11 +63,17 @@ func (s *scanner) scan(area image.Rectangle, first, step int, scale float64) {
 	checks := 0
 	for y := area.Min.Y + first; y < area.Max.Y && checks < mostChecks && len(s.threshold.Pix) > 0; y += step {
 		row, thresholds := s.luma.Row(y), s.threshold.Row(min(y>>s.shift, s.threshold.H-1))
+		contrasts := s.contrast.Row(min(y>>s.shift, s.threshold.H-1))
 		var runs [5]float64
 		start, dark := area.Min.X, row[area.Min.X] < thresholds[min(area.Min.X>>s.shift, len(thresholds)-1)]
 		for x := area.Min.X; x <= area.Max.X; x++ {
 			if x < area.Max.X {
-				level := int(row[x]) - int(thresholds[min(x>>s.shift, len(thresholds)-1)])
+				cell := min(x>>s.shift, len(thresholds)-1)
+				if contrasts[cell] < s.leastContrast {
+					x = min(x|(1<<s.shift-1), area.Max.X-1)
+					continue
+				}
+				level := int(row[x]) - int(thresholds[cell])
 				if dark && level <= hysteresis || !dark && level >= -hysteresis {
 					continue
 				}

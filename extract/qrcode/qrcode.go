@@ -144,8 +144,8 @@ func (f *Follower) search(frame *video.Frame, luma pixels.Plane) {
 
 func (f *Follower) findFinders(luma pixels.Plane) {
 	s, step, shift := &f.scanner, 2+min(luma.W, luma.H)/180, 3
-	if s.finders = s.finders[:0]; f.pictures {
-		step = 1 + min(luma.W, luma.H)/1500
+	if s.finders, s.leastContrast = s.finders[:0], 24; f.pictures {
+		step, s.leastContrast = 1+min(luma.W, luma.H)/1500, 0
 	}
 	for scale := 1.0; ; scale *= 2 {
 		if min(luma.W, luma.H) < 300 {

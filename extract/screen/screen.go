@@ -42,9 +42,9 @@ type track struct {
 	lost, resume int
 	// velocity is how far it moved into the last frame.
 	velocity unit.Point
-	trial        []*patch
-	borders      borders
-	grid         decoders.Grid
+	trial    []*patch
+	borders  borders
+	grid     decoders.Grid
 }
 
 // NewFollower searches the given part of the picture. Emit must not keep the grid.

@@ -20,8 +20,8 @@ func subtractSSE2(dst, src []byte)
 var (
 	halveMean = halving(halveMeanSSE2, halveMeanPortable)
 	halvePeak = halving(halvePeakSSE2, halvePeakPortable)
-	raise     = pairwise(raiseSSE2, raisePortable)
-	lower     = pairwise(lowerSSE2, lowerPortable)
+	raise     = overlapping(raiseSSE2, raisePortable)
+	lower     = overlapping(lowerSSE2, lowerPortable)
 	subtract  = pairwise(subtractSSE2, subtractPortable)
 )
 
@@ -40,5 +40,18 @@ func pairwise(vector, rest func(dst, src []byte)) func(dst, src []byte) {
 		n := len(dst) &^ (vectorBytes - 1)
 		vector(dst[:n], src[:n])
 		rest(dst[n:], src[n:])
+	}
+}
+
+// overlapping is pairwise for a kernel that may see a pixel twice, so that a row's end takes one more vector.
+func overlapping(vector, short func(dst, src []byte)) func(dst, src []byte) {
+	return func(dst, src []byte) {
+		n := len(dst)
+		if n < vectorBytes {
+			short(dst, src)
+			return
+		}
+		vector(dst[:n&^(vectorBytes-1)], src[:n])
+		vector(dst[n-vectorBytes:], src[n-vectorBytes:n])
 	}
 }
