@@ -142,7 +142,7 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 		}
 		// Under too fast a clock the packet ends early, and its rest passes for a pause.
 		if length := len(c.preamble) + count + c.gap; r.GuardBits < 8 && c.rate == 0 &&
-			(k > 0 && s.busy(starts[k-1]+length, start, length) || k+1 < len(starts) && s.busy(start+length, starts[k+1], length)) {
+			(k > 0 && s.busy(starts[k-1], start, length) || k+1 < len(starts) && s.busy(start, starts[k+1], length)) {
 			r.Problem = "more symbols lie between the preambles than the protocol has: give --set symbol-rate"
 		}
 		if r.Problem != "" {
@@ -153,9 +153,14 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 	return receptions
 }
 
-// busy reports whether a pause holds a tone, unless it is as long as whole packets whose preambles were missed.
-func (s *symbols) busy(from, to, length int) bool {
-	return to > from && (to-from)%length != 0 && slices.Max(s.tones[from:to]) >= 0
+// busy reports whether the pause between a packet and the next holds a tone, unless it is whole packets whose
+// preambles went unseen.
+func (s *symbols) busy(start, next, length int) bool {
+	missed := (next-start)%length == 0
+	for at := start + length; at < next; at += length {
+		missed = missed && (s.tones[at] < 0 || s.tones[at] == s.tones[start])
+	}
+	return next > start+length && !missed && slices.Max(s.tones[start+length:next]) >= 0
 }
 
 func (s *symbols) ratios(from, count int, c *codec) (ratios []float32) {

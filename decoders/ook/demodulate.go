@@ -79,20 +79,21 @@ func (c *codec) read(lamp *stripes.Lamp, clock stripes.Clock, detail bool) decod
 	}
 	f := best.finding(detail)
 	if tied && !slices.ContainsFunc(other.receptions, func(r verdict.Reception) bool { return r.Same(best.firstSound()) }) {
-		doubtDirection(&f, lamp.Scan())
+		doubtDirection(&f, lamp)
 	}
 	return f
 }
 
-// doubtDirection lets the usual order of a sensor's rows stand. Columns have no usual order.
-func doubtDirection(f *decoders.Finding, taken decoders.Scan) {
+// doubtDirection lets the usual order of a sensor's rows stand in a photo. Columns have no usual order, and
+// videos are often turned.
+func doubtDirection(f *decoders.Finding, lamp *stripes.Lamp) {
 	f.Estimates.Scan = ""
-	if taken == decoders.ScanDown {
+	if lamp.Scan() == decoders.ScanDown && len(lamp.Frames) == 1 {
 		f.Notes = append(f.Notes, "the protocol also reads backwards, as another payload; rows are taken from the top, and --set scan=up reverses that")
 		return
 	}
 	for i := range f.Packets {
-		f.Packets[i].Check, f.Packets[i].Problem = decoders.Unchecked, "it also reads backwards, as another payload: give --set scan=left or right"
+		f.Packets[i].Check, f.Packets[i].Problem = decoders.Unchecked, fmt.Sprintf("it also reads backwards, as another payload: give --set scan=%s or %s", lamp.Scan(), lamp.Light.Stripes.Axis.Scan(true))
 	}
 }
 
@@ -114,7 +115,7 @@ func (c *codec) readWay(lamp *stripes.Lamp, clock stripes.Clock) *reading {
 	if _, word := c.line.Word(); c.Bits == 0 {
 		r.body = (stripes.Spacing(r.sightings) - len(c.preamble) - c.gap) / word * word
 	}
-	if r.body <= 0 {
+	if r.body <= 0 || c.rate == 0 && inPairs(r.strands) {
 		return r
 	}
 	if r.withinFrames(); len(r.receptions) < 2 && len(r.strands) > 2 && !lamp.FromTrace {
@@ -126,6 +127,24 @@ func (c *codec) readWay(lamp *stripes.Lamp, clock stripes.Clock) *reading {
 		}
 	}
 	return r
+}
+
+// inPairs reports whether chips hardly ever come in runs of an odd length, as under twice the true clock.
+func inPairs(strands []stripes.Strand) bool {
+	const leastRuns = 20
+	var runs [2]int
+	for _, s := range strands {
+		for i, from := 1, 0; i < len(s.Soft); i++ {
+			if (s.Soft[i] > 0) == (s.Soft[i-1] > 0) {
+				continue
+			}
+			if from > 0 {
+				runs[(i-from)%2]++
+			}
+			from = i
+		}
+	}
+	return runs[0] >= leastRuns && 12*runs[1] < runs[0]
 }
 
 func (r *reading) period() int { return len(r.preamble) + r.body + r.gap }

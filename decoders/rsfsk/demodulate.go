@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/userframe"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/codes"
 	"github.com/occkit/occkit/internal/dsp"
@@ -216,7 +217,7 @@ func (r *receiver) finding(detail bool) decoders.Finding {
 		}
 		data = append(data, got.Reception)
 	}
-	f.Packets = verdict.Settle(data)
+	f.Packets = userframe.Settle(data)
 	fit := dsp.Median(fits)
 	f.Estimates.SNR = dsp.Decibels(fit, 1-fit)
 	fallback := 0.35

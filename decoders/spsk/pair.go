@@ -190,12 +190,13 @@ func likeWave(signal []float32, frequency float64) bool {
 }
 
 func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
-	const mostReferences = 12
+	// A data lamp can look steady for a few symbols, where its phase turns as fast as its alias.
+	const mostReferences, longestRest = 12, 24
 	g := traces.GridOf(w)
 	if g == nil || len(w.Lights) < 2 {
 		return nil
 	}
-	clusters := clustersOf(g.Blinking(w))
+	clusters := clustersOf(g.Blinking(w, longestRest))
 	references := slices.DeleteFunc(slices.Clone(clusters), func(c *cluster) bool { return c.wave.Fit < steadyFit })
 	links := map[*cluster][]link{}
 	for _, data := range clusters {

@@ -82,6 +82,10 @@ func (c *channel) readFrame(r *run, start int) frame {
 	if r.dd > 0 && slices.Max(f.ratios) <= 0 && max(c.apart(start+r.dd+2, start+r.dd+4), c.apart(start+r.dd+3, start+r.dd+5)) < leastBlink {
 		f.ratios = nil
 	}
+	// A payload that is the ID again, less a first 0, is the next repeat with its SFD taken for a DD.
+	if ids := r.idBits(); 2*r.dd == r.period && ids > 1 && f.ratios != nil {
+		f.ambiguous = f.ambiguous || slices.EqualFunc(f.ratios[1:ids], f.ratios[ids:], func(a, b float32) bool { return a*b > -4 })
+	}
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
 	const crystal = 4e-4
 	closes := c.fastAt(start+r.period) > 0 && c.has(start+r.period+2, 2) && c.apart(start+r.period+2, start+r.period+3) > leastBlink

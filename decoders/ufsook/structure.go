@@ -162,7 +162,7 @@ func (c *channel) findRuns(known shape) (runs []run) {
 				trials = append(trials, r)
 			}
 		}
-		best, ok := choose(trials)
+		best, ok := choose(trials, known.period == 0 && math.Abs(c.partLit-0.5) > 0.07)
 		if !ok || len(runs) > 0 && len(best.starts) < 2 {
 			break
 		}
@@ -187,7 +187,7 @@ func (c *channel) showsDD(r *run) bool {
 }
 
 // choose takes the best run. A dimmed DD can look just like an SFD and a 0: round lengths then decide.
-func choose(trials []run) (best run, ok bool) {
+func choose(trials []run, dimmed bool) (best run, ok bool) {
 	if len(trials) == 0 {
 		return best, false
 	}
@@ -217,5 +217,6 @@ func choose(trials []run) (best run, ok bool) {
 		}
 		break
 	}
+	best.ambiguous = best.ambiguous || dimmed && best.dd > 0 && round(best) == 0 && round(run{shape: best.swapped()}) == 2
 	return best, true
 }

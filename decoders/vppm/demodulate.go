@@ -20,7 +20,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	for _, s := range g.Blinking(w) {
+	for _, s := range g.Blinking(w, longestRest) {
 		findings = append(findings, c.read(s, g, w.Detail))
 	}
 	return findings

@@ -16,7 +16,7 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	for _, s := range g.Blinking(w) {
+	for _, s := range g.Blinking(w, longestRest) {
 		f := decoders.Finding{Mode: Twinkle.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}}
 		if f.Why = b.refusal(s, g, &f); f.Why == "" {
 			box := s.Light.Box.Grow(max(s.Light.Box.W, s.Light.Box.H))

@@ -32,6 +32,9 @@ var (
 	}
 )
 
+// longestRest is the most frames for which a lamp that is sending looks steady, at a few frames a bit or a blink.
+const longestRest = 12
+
 // sfdBits is the SFD's length.
 const sfdBits = 4
 

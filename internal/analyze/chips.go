@@ -1,6 +1,7 @@
 package analyze
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -17,14 +18,14 @@ func (r *Result) describeChips(lamp *stripes.Lamp) bool {
 	if len(clocks) == 0 {
 		return false
 	}
-	clock, best := clocks[0], framing{}
+	clock, best, scan := clocks[0], framing{}, lamp.Scan()
 	for _, c := range clocks {
 		for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
 			strands := l.Slice(c)
 			f := guessFraming(strands[:min(len(strands), mostStrands)])
 			// A clock that is too slow can slice the edges into a valid line code too, but fits them worse.
 			if f.merit *= c.Fit * c.Fit; f.merit > 1.3*best.merit && (!l.Reversed || !l.FromTrace) {
-				clock, best = c, f
+				clock, best, scan = c, f, l.Scan()
 			}
 		}
 	}
@@ -43,6 +44,10 @@ func (r *Result) describeChips(lamp *stripes.Lamp) bool {
 		r.Summary += " (or of manchester-inverted, which looks the same)"
 	}
 	r.Flags = []string{"--mode", "ook", "--set", "preamble=" + r.Preamble, "--set", "line=" + r.Line, "--set", "bits=" + strconv.Itoa(r.Bits)}
+	// The framing holds for the direction in which it was guessed, and a video has no usual one.
+	if !lamp.FromTrace && len(lamp.Frames) > 1 {
+		r.Flags = append(r.Flags, "--set", "scan="+string(scan))
+	}
 	return true
 }
 
@@ -81,7 +86,12 @@ func guessFraming(strands []stripes.Strand) (best framing) {
 			if line == codes.NRZ {
 				merit /= 10
 			}
-			if 10*valid >= 7*all && merit > best.merit {
+			// Two framings of one length differ only by where the frames' ends happen to cut them.
+			lead := 1.0
+			if line == best.line && len(preamble) == len(best.preamble) {
+				lead = 1.25
+			}
+			if 10*valid >= 7*all && merit > lead*best.merit {
 				best = framing{line, preamble, body / chips * bits, merit}
 			}
 		}
@@ -122,7 +132,8 @@ func aroundLongestRuns(strands []stripes.Strand) (patterns []codes.Bits) {
 		}
 	}
 	// Of equals, one that ends with its edge comes first.
-	slices.SortFunc(found, func(a, b string) int { return 2*(len(a)-len(b)) + strings.Compare(a, b) })
+	lastRun := func(text string) int { return len(text) - len(strings.TrimRight(text, text[len(text)-1:])) }
+	slices.SortFunc(found, func(a, b string) int { return cmp.Or(len(a)-len(b), lastRun(a)-lastRun(b), strings.Compare(a, b)) })
 	for _, text := range slices.Compact(found[:min(len(found), most)]) {
 		patterns = append(patterns, codes.MustBits(text))
 	}

@@ -58,6 +58,9 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"a faster clock fits too", "fsk", 192}, {"the payload also reads inverted", "s2psk", 299},
 		{"a shadow makes a preamble", "hspsk", 1040}, {"a fast row repeats like UFSOOK", "hspsk", 1122},
 		{"a dimmed DD passes for an SFD", "ufsook", 1202}, {"a shadow makes 0s", "ufsook", 1205},
+		{"the SFD and the DD change places", "ufsook", 2028}, {"every other SFD passes for a DD", "ufsook", 2429},
+		{"four times the clock fits too", "fsk", 2115}, {"twice the clock fits too", "ook", 2416},
+		{"a video reads both ways", "ook", 2538}, {"scraps make a frame with no CRC", "rsfsk", 2575},
 	} {
 		all := trial.Generators()
 		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {

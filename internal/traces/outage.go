@@ -7,18 +7,18 @@ import (
 	"github.com/occkit/occkit/internal/dsp"
 )
 
-// Blinking is All for the modes whose lamps never rest. A lamp that stays as it is for far longer than it usually
-// does is hidden or not sending, and counts as unseen.
-func (g *Grid) Blinking(w *decoders.Window) []*Series {
+// Blinking is All for the modes whose lamps never rest. A lamp that stays as it is for some frames, and far longer
+// than it usually does, is hidden or not sending, and counts as unseen.
+func (g *Grid) Blinking(w *decoders.Window, leastFrames int) []*Series {
 	all := make([]*Series, len(w.Lights))
 	for i, light := range w.Lights {
-		all[i] = g.Series(withoutOutages(light))
+		all[i] = g.Series(withoutOutages(light, leastFrames))
 	}
 	return all
 }
 
-func withoutOutages(light *decoders.Light) *decoders.Light {
-	const leastFrames, unusual = 12, 3
+func withoutOutages(light *decoders.Light, leastFrames int) *decoders.Light {
+	const unusual = 3
 	var ends []int
 	var lengths []float64
 	step := float32(0.12 + 4*light.Noise)
