@@ -169,6 +169,10 @@ func (c *chips) packets() []decoders.Packet {
 				voters++
 			}
 		}
+		// Lamps that are hidden together make a preamble, and cut a packet short.
+		if len(bodies) > 1 && !slices.ContainsFunc(slices.Concat(bodies[max(0, i-reach):i], bodies[i+1:min(len(bodies), i+reach+1)]), func(o []float32) bool { return len(o) == len(own) }) {
+			voted[i].Doubt += 1e-3
+		}
 		if r := &voted[i]; !r.Sure() && r.Problem == "" && voters > 1 && verdict.Doubt(sum...) < 1e-8 && verdict.Doubt(own...) < 0.2*float64(len(own)) {
 			r.Payload, r.Doubt, r.Guard = codes.ValueOfBits(verdict.Hard(sum)), verdict.Doubt(sum...), decoders.CheckRepeat
 		}

@@ -169,9 +169,13 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 		l.stream, ok = b.read(a, g, true)
 	}
 	// Two steady lamps drift in and out of phase too, in runs that can make a few bits of line code.
-	const leastBits = 4
+	// Only a long packet of nearly all 0s leaves a data lamp looking steady.
+	leastBits, steady := 4, l.data.wave.Fit > 0.88
+	if steady {
+		leastBits = 32
+	}
 	long := slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len >= leastBits })
-	if !long && b.coding != "on" && (l.data.wave.Fit > 0.88 || verdict.Good(l.packets) > 0) {
+	if !long && b.coding != "on" && (steady || verdict.Good(l.packets) > 0) {
 		return l, false
 	}
 	l.merit = l.purity + l.beat/4 - math.Abs(math.Log(l.reference.size()/l.data.size()))/4 - apart.Distance(unit.Point{})/l.data.size()/2000

@@ -23,6 +23,8 @@ type frame struct {
 	rotatable bool
 	// echoes counts the bits that look like HF.
 	echoes int
+	// lively says that bits blink although the SFD does not, which a bad phase alone does not explain.
+	lively bool
 	// rising says which way the SFD's 1 blinks.
 	rising bool
 }
@@ -57,6 +59,13 @@ func (c *channel) readFrame(r *run, start int) frame {
 	f := frame{shape: r.shape, start: c.times[start] - step/2, end: c.times[start+r.period-1] + step/2, ambiguous: r.ambiguous}
 	mark := c.pairAt(start + 2)
 	if f.rising = mark.blink[0] < 0; 2*math.Sqrt(mark.blink.square()) < leastBlink+c.noise {
+		blinks := 0
+		for i := start + sfdFrames; i+1 < min(start+r.period, len(c.samples)); i += 2 {
+			if c.apart(i, i+1) > 2*leastBlink {
+				blinks++
+			}
+		}
+		f.lively = blinks > 1
 		return f
 	}
 	darkest := 0

@@ -60,7 +60,7 @@ func chainsOf(frames []frame) (chains [][]frame) {
 
 // convincing asks more of short frames, which chance makes easily.
 func (l *lamp) convincing(chain []frame, knownShape bool) bool {
-	const short, mostMisfit = 16, 3.2
+	const shortest, short, mostMisfit = 8, 16, 3.2
 	first, last := &chain[0], &chain[len(chain)-1]
 	length, repeats, alike := first.end-first.start, 1, 0
 	var misfits []float64
@@ -87,7 +87,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case knownShape:
 		return covered > 0.3*l.seenFor || repeats > 2
 	case first.period < short:
-		return l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
+		return first.period > shortest && l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
 	case alternates(chain, dsp.Abs(l.duty-0.5) > 0.07):
@@ -106,7 +106,13 @@ func (f *frame) like(o *frame) bool {
 // Dimming makes that likely, and then one such pair is enough to tell.
 func alternates(chain []frame, dimmed bool) bool {
 	var pairs, agreeing [2]int
+	livelier := 0
 	for i := range chain {
+		if f := &chain[i]; f.lively {
+			livelier++
+		} else if f.ratios == nil {
+			livelier--
+		}
 		for j := max(0, i-6); j < i; j++ {
 			if a, b := &chain[j], &chain[i]; a.hasOne() && b.hasOne() {
 				parity := dsp.Round((b.start-a.start)/(a.end-a.start)) % 2
@@ -116,7 +122,7 @@ func alternates(chain []frame, dimmed bool) bool {
 			}
 		}
 	}
-	return pairs[1] > 1 && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
+	return (pairs[1] > 1 || dimmed && livelier > 0) && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

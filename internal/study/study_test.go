@@ -61,6 +61,7 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"the SFD and the DD change places", "ufsook", 2028}, {"every other SFD passes for a DD", "ufsook", 2429},
 		{"four times the clock fits too", "fsk", 2115}, {"twice the clock fits too", "ook", 2416},
 		{"a video reads both ways", "ook", 2538}, {"scraps make a frame with no CRC", "rsfsk", 2575},
+		{"a beat is a frame of one bit", "hspsk", 3027}, {"a shadow cuts a packet short", "hspsk", 3289}, {"only the ID's SFD blinks", "ufsook", 3483},
 	} {
 		all := trial.Generators()
 		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {

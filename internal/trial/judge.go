@@ -44,8 +44,9 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 		var parts []emit.Message
 		invented := got.Mode != decoders.Unknown
 		for _, want := range truth.Sources {
-			if parts = append(parts, want.Parts...); isMatch(got, want) {
-				sent, invented = append(sent, want.Sent...), false
+			// A few lamps of a group are in the wrong place as a source, but what they send is not wrong.
+			if parts, invented = append(parts, want.Parts...), invented && !isMatch(got, want); isMatch(got, want) || isWithin(got, want) {
+				sent = append(sent, want.Sent...)
 			}
 		}
 		if invented {
@@ -117,4 +118,8 @@ func isMatch(got *report.Source, want synth.TrueSource) bool {
 	return (got.Mode == want.Mode || got.Mode == twins[want.Mode]) && slices.ContainsFunc(want.Boxes, func(b unit.Box) bool {
 		return !b.Empty() && b.Grow(slack).Holds(box.Centre()) && box.Grow(slack).Holds(b.Centre())
 	})
+}
+
+func isWithin(got *report.Source, want synth.TrueSource) bool {
+	return got.Mode == want.Mode && slices.ContainsFunc(want.Boxes, func(b unit.Box) bool { return b.Holds(got.Box.Rect().Centre()) })
 }
