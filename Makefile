@@ -3,6 +3,9 @@ PREFIX ?= /usr/local
 export PREFIX DESTDIR FUZZ FUZZTIME
 # Go's own installer leaves it off the PATH.
 export PATH := $(PATH):/usr/local/go/bin
+# Programs, tests and lint all build alike, so that the libraries are compiled once.
+export CGO_ENABLED := 0
+export GOFLAGS += -trimpath
 
 VERSION := $(shell scripts/version.sh)
 LINT := build/tools/golangci-lint
@@ -22,7 +25,7 @@ test-tools: go
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql'
 
 build: go
-	CGO_ENABLED=0 go build -trimpath -ldflags '-w -X github.com/occkit/occkit/internal/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...
+	go build -ldflags '-w -X github.com/occkit/occkit/internal/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...
 
 # Man pages, completion and licences, as they are installed.
 share: build
@@ -48,6 +51,7 @@ lint: $(LINT)
 
 bench: build ffmpeg
 	scripts/bench.sh
+	scripts/bench-label.sh
 
 sweep: build ffmpeg
 	bin/occsynth sweep --scenes 50

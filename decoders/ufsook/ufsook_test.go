@@ -93,6 +93,7 @@ func TestOptions(t *testing.T) {
 		{Name: "25 fps", ID: "5c", Set: "fps=25", Found: "fps=25Hz"},
 		{Name: "60 fps", ID: "5c", Set: "fps=60 multiple=2", Found: "fps=60Hz"},
 		{Name: "built for 30, filmed at 60", ID: "5c", Camera: "fps=60", Found: "fps=30Hz"},
+		{Name: "one length alone", ID: "a7", Payload: "b", Told: "id-bits=8"},
 		{Name: "one cycle of known length", ID: "a7", Payload: "b", Camera: "seconds=1.14", Told: "id-bits=8 payload-bits=4"},
 		{Name: "10 % temporal", ID: "e1", Set: "duty=0.1 multiphase=temporal", Camera: "row-time=0 start=1.0003"},
 		{Name: "90 % temporal", ID: "e1", Set: "duty=0.9 multiphase=temporal", Camera: "row-time=0 start=1.00425"},

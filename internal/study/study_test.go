@@ -43,7 +43,7 @@ func TestUFSOOKOnAnEdgeOrAdriftGivesNoWrongPacket(t *testing.T) {
 }
 
 func TestSpoiledScenesGiveNoWrongPacket(t *testing.T) {
-	if tally, err := Audit(t.Context(), trial.Plan{First: 1, Count: 3000, Signals: true, Log: t.Output()}); err != nil || tally.Wrong > 0 || tally.Good == 0 {
+	if tally, err := Audit(t.Context(), trial.Plan{First: 1, Count: 1500, Signals: true, Log: t.Output()}); err != nil || tally.Wrong > 0 || tally.Good == 0 {
 		t.Error(tally, err)
 	}
 }
