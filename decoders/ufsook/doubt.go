@@ -102,27 +102,25 @@ func (f *frame) like(o *frame) bool {
 	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
 }
 
-// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees.
-// Dimming makes that likely, and then one such pair is enough to tell.
+// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees,
+// though those between have 1s too. Dimming makes that likely, and then one agreeing pair is enough to tell.
 func alternates(chain []frame, dimmed bool) bool {
-	var pairs, agreeing [2]int
-	livelier := 0
-	for i := range chain {
-		if f := &chain[i]; f.lively {
-			livelier++
-		} else if f.ratios == nil {
-			livelier--
+	var active, pairs, agreeing [2]int
+	parity := func(a, b *frame) int { return dsp.Round((b.start-a.start)/(a.end-a.start)) % 2 }
+	for i, turn := 0, 0; i < len(chain); i++ {
+		b := &chain[i]
+		if turn ^= parity(&chain[max(i-1, 0)], b); b.hasOne() || dimmed && b.lively {
+			active[turn]++
 		}
 		for j := max(0, i-6); j < i; j++ {
-			if a, b := &chain[j], &chain[i]; a.hasOne() && b.hasOne() {
-				parity := dsp.Round((b.start-a.start)/(a.end-a.start)) % 2
-				if pairs[parity]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
-					agreeing[parity]++
+			if a := &chain[j]; a.hasOne() && b.hasOne() {
+				if pairs[parity(a, b)]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
+					agreeing[parity(a, b)]++
 				}
 			}
 		}
 	}
-	return (pairs[1] > 1 || dimmed && livelier > 0) && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
+	return 2*min(active[0], active[1]) >= max(active[0], active[1]) && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

@@ -81,17 +81,18 @@ func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
 	}
 	step := max(1, dsp.Round(g.Period.Rate()/group[0].nominal))
 	for offset := -step; offset <= step; offset++ {
-		shown := 0
+		var shown []float32
 		for _, f := range frames {
 			at, _ := slices.BinarySearch(g.Times, f.start)
 			if at += offset; at >= step && at+2*step < len(level) {
 				before, a, b, after := level[at-step], level[at], level[at+step], level[at+2*step]
 				if dsp.Abs(a-b) < 0.3 && min(dsp.Abs(a-before), dsp.Abs(b-after)) > max(leastStep, dsp.Abs(a-b)) {
-					shown++
+					shown = append(shown, (a+b)/2)
 				}
 			}
 		}
-		if 4*shown >= 3*len(frames) {
+		// HF looks the same each time.
+		if 4*len(shown) >= 3*len(frames) && dsp.Variance(shown) < dsp.Square(0.07+l.series.Noise()) {
 			wave := traces.Steady(level)
 			return wave.Fit < 0.75 || wave.Frequency < 0.2
 		}

@@ -91,7 +91,7 @@ func (s shares) Z(column, row int) float64 { return s[len(s)-1-row].Points[colum
 func (shares) X(column int) float64        { return float64(column) }
 func (shares) Y(row int) float64           { return float64(row) }
 
-// Colors runs from white to a blue on which black text is still legible.
+// The palette runs from white to a blue on which black text is still legible.
 func (shares) Colors() (shades []color.Color) {
 	for i := range uint8(21) {
 		shades = append(shades, color.RGBA{R: 255 - 7*i, G: 255 - 4*i, B: 255 - i, A: 255})

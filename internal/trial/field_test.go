@@ -44,6 +44,8 @@ func TestHardScenes(t *testing.T) {
 		mode decoders.ModeName
 		seed uint64
 	}{
+		"a dimmer stays out of a group":        {"ufsook", 7031},
+		"every other phase is bad":             {"ufsook", 7036},
 		"a running light is no camera motion":  {"hspsk", 5001},
 		"a dark LED keeps off its neighbour":   {"ds8psk", 5001},
 		"a side line is not the bit rate":      {"vppm", 5009},

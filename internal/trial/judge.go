@@ -44,8 +44,8 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 		var parts []emit.Message
 		invented := got.Mode != decoders.Unknown
 		for _, want := range truth.Sources {
-			// A few lamps of a group are in the wrong place as a source, but what they send is not wrong.
-			if parts, invented = append(parts, want.Parts...), invented && !isMatch(got, want); isMatch(got, want) || isWithin(got, want) {
+			// A source with too few or too many lamps is a fault, but what it sends is not wrong.
+			if parts, invented = append(parts, want.Parts...), invented && !isMatch(got, want); isMatch(got, want) || overlaps(got, want) {
 				sent = append(sent, want.Sent...)
 			}
 		}
@@ -120,6 +120,6 @@ func isMatch(got *report.Source, want synth.TrueSource) bool {
 	})
 }
 
-func isWithin(got *report.Source, want synth.TrueSource) bool {
-	return got.Mode == want.Mode && slices.ContainsFunc(want.Boxes, func(b unit.Box) bool { return b.Holds(got.Box.Rect().Centre()) })
+func overlaps(got *report.Source, want synth.TrueSource) bool {
+	return got.Mode == want.Mode && slices.ContainsFunc(want.Boxes, func(b unit.Box) bool { return !b.Intersect(got.Box.Rect()).Empty() })
 }
