@@ -51,12 +51,19 @@ type patch struct {
 
 // follow reports as sure a motion that is known to about a pixel on both axes.
 func (f *follower) follow(from, to *view, cell int) (m motion, sure bool) {
+	const sureDoubt = 0.12
 	guess := warp{shift: f.last.shift * 0.8}
 	if from.coarse.W >= 3*patchSide && from.coarse.H >= 3*patchSide {
 		guess, _ = f.align(from.coarse, to.coarse, float64(4*cell), guess)
 	}
 	guess, doubt := f.align(from.mean, to.mean, float64(cell), guess)
-	if sure = doubt < 0.12; doubt > 0.5 {
+	// The coarse picture can lead far astray where it has little texture, while a camera keeps much of its pace.
+	if doubt >= sureDoubt && f.last != (warp{}) {
+		if other, less := f.align(from.mean, to.mean, float64(cell), f.last); less < doubt {
+			guess, doubt = other, less
+		}
+	}
+	if sure = doubt < sureDoubt; doubt > 0.5 {
 		guess = warp{}
 	}
 	f.last = guess
