@@ -187,7 +187,7 @@ func (c *codec) readOuter(f *decoders.Finding, s *stream, data []float32, length
 	var found []verdict.Reception
 	for at := 0; at < len(data); at += size {
 		r, ok := c.Decode(data[at:])
-		if !ok || !r.Outer || r.Payload.Len == 0 {
+		if !ok || !r.Outer {
 			continue
 		}
 		count := (len(r.Sent) + size - 1) / size

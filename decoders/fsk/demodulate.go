@@ -84,6 +84,22 @@ func (c *codec) read(l *stripes.Lamp, table []unit.Hertz, detail bool) decoders.
 	if f.Score, f.Why = 0.1, "its changes of tone keep to no symbol clock"; len(events) < 2 || strength < 0.45 {
 		return f
 	}
+	// A transmitter that starts afresh half a tick out makes its changes keep to twice the clock.
+	f = c.readAt(l, table, events, rate, detail)
+	for divisor := 2.0; divisor <= 3 && c.rate == 0 && verdict.Good(f.Packets) == 0; divisor++ {
+		if slower := rate / divisor; dsp.LocalBeat(events, slower) > 0.6 {
+			if other := c.readAt(l, table, events, slower, detail); verdict.Good(other.Packets) > 1 {
+				f = other
+			}
+		}
+	}
+	// Of two directions that both read, the true one keeps the better time.
+	f.Score = min(f.Score+strength/100, 1)
+	return f
+}
+
+func (c *codec) readAt(l *stripes.Lamp, table []unit.Hertz, events []dsp.Event, rate float64, detail bool) decoders.Finding {
+	f := l.Finding(name)
 	s, period, span := symbols{}, unit.Hertz(rate).Period(), l.Span()
 	for _, tick := range dsp.Ticks(events, rate, float64(span.Start), float64(span.End)) {
 		m := l.Match(unit.Seconds(tick)+period/12, unit.Seconds(tick)+period*11/12, table)
@@ -103,8 +119,6 @@ func (c *codec) read(l *stripes.Lamp, table []unit.Hertz, detail bool) decoders.
 		f.Spans = append(f.Spans, decoders.FieldSpan(decoders.FieldPreamble, p.Start, body), decoders.FieldSpan(decoders.FieldPayload, body, p.End))
 	}
 	verdict.Rate(&f, fmt.Sprintf("its tones change at %.4g Hz", rate), 0.3+0.2*float64(min(len(receptions), 1)))
-	// Of two directions that both read, the true one keeps the better time.
-	f.Score = min(f.Score+strength/100, 1)
 	return f
 }
 

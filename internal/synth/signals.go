@@ -38,11 +38,13 @@ func (t *Take) Signals(noise float64) *decoders.Window {
 // idealLight returns nil for a lamp that shows no change.
 func idealLight(lamp *sim.Lamp, c *sim.Camera, shots []sim.Shot, noisy func(float64) float32) *decoders.Light {
 	picture := unit.Box{W: float64(c.Width), H: float64(c.Height)}
-	light := &decoders.Light{Box: lamp.Seen(&shots[0]).Intersect(picture), Trace: make([]decoders.Sample, len(shots))}
+	light := &decoders.Light{Trace: make([]decoders.Sample, len(shots))}
 	lines := make([]decoders.Profile, len(shots))
 	lowest, highest, longest := float32(1), float32(0), 0
 	for i := range shots {
-		lines[i] = litLines(lamp, c, &shots[i], picture)
+		if lines[i] = litLines(lamp, c, &shots[i], picture); light.Box.Empty() {
+			light.Box = lamp.Seen(&shots[i]).Intersect(picture)
+		}
 		for _, level := range lines[i].Level {
 			lowest, highest = min(lowest, level), max(highest, level)
 		}

@@ -62,7 +62,8 @@ func (f *Format) Decode(ratios []float32) (Result, bool) {
 	if !ok {
 		r, ok = f.decodePlain(ratios)
 	}
-	if ok {
+	// An empty frame is so short that one is soon found among the many readings that are tried.
+	if ok = ok && r.Payload.Len > 0; ok {
 		r.Sent, _ = (&Format{f.CRC, r.Outer}).Encode(r.Payload, 1)
 	}
 	return r, ok
