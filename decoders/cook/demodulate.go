@@ -141,6 +141,14 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	return f
 }
 
+func (s *stream) outOfTurn(p received) bool {
+	content, _ := s.content(p.coded)
+	agrees := func(ratios []float32) bool {
+		return slices.EqualFunc(ratios, s.clockBits(p.index+s.phase), func(r float32, bit uint8) bool { return r*float32(2*int(bit)-1) > -clearRatio })
+	}
+	return !agrees(content[:s.ab]) || !agrees(content[len(content)-s.ab:])
+}
+
 // judge lists the packets and the gaps between them. It returns the data bits of all, with 0 for what was missed.
 func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout bool) (stream []float32) {
 	for i, p := range s.packets {
@@ -149,15 +157,15 @@ func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout boo
 			f.Missed, stream = append(f.Missed, decoders.Interval{Start: start, End: start + length}), append(stream, make([]float32, s.dataBits())...)
 		}
 		content, corrected := s.content(p.coded)
-		data, clock := content[s.ab:len(content)-s.ab], s.clockBits(p.index+s.phase)
+		data := content[s.ab : len(content)-s.ab]
 		r := verdict.Reception{Doubt: verdict.Doubt(data...)}
 		r.Packet = decoders.Packet{Start: p.start, End: p.start + length, Payload: codes.ValueOfBits(verdict.Hard(data)), Corrected: corrected}
-		contradicts := func(ratios []float32) bool {
-			return !slices.EqualFunc(ratios, clock, func(r float32, bit uint8) bool { return r*float32(2*int(bit)-1) > -clearRatio })
-		}
 		switch {
-		case contradicts(content[:s.ab]) || contradicts(content[len(content)-s.ab:]):
+		case s.outOfTurn(p):
 			r.Problem = "its Ab bits are out of turn"
+		case slices.ContainsFunc(s.packets[max(i-1, 0):min(i+2, len(s.packets))], s.outOfTurn):
+			// The clock has slipped, so its pieces may be those of two packets.
+			r.Problem = "a packet beside it is out of turn"
 		case p.flaws > 2 || corrected > s.words():
 			r.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:

@@ -63,6 +63,7 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"a video reads both ways", "ook", 2538}, {"scraps make a frame with no CRC", "rsfsk", 2575},
 		{"a beat is a frame of one bit", "hspsk", 3027}, {"a shadow cuts a packet short", "hspsk", 3289}, {"only the ID's SFD blinks", "ufsook", 3483},
 		{"noise hides a dimmed DD", "ufsook", 4181}, {"an empty frame holds by chance", "cmfsk", 4274},
+		{"a slipped clock mixes two packets", "cook", 4326},
 	} {
 		all := trial.Generators()
 		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {
