@@ -105,7 +105,11 @@ func (f *Follower) search(frame *video.Frame) {
 			if t.grid.Columns == 0 {
 				return t.box().IoU(q.box()) > 0.88 && t.whole == (q == whole)
 			}
-			return t.box().IoU(q.box()) > 0.6 && !t.whole || t.box().Intersect(q.box()).Area() > 0.8*q.box().Area()
+			// Noise can give the whole picture a grid, which must not hide a screen that lights up later.
+			if t.whole {
+				return q == whole
+			}
+			return t.box().IoU(q.box()) > 0.6 || t.box().Intersect(q.box()).Area() > 0.8*q.box().Area()
 		})
 		switch {
 		case i < 0 && (started < mostOnTrial || q == whole) && len(f.tracks) < mostTracks:
