@@ -31,8 +31,9 @@ func TestChipsOnTheAir(t *testing.T) {
 func TestProtocols(t *testing.T) {
 	const stripes = "width=240 height=720"
 	Run(t, "ook", "", []Case{
-		{Name: "Manchester", Payload: "c5", Set: "preamble=011110 bits=8", Camera: stripes},
-		{Name: "the length is found", Payload: "c5", Set: "preamble=011110", Camera: stripes, Found: "bits=8"},
+		{Name: "Manchester", Told: "scan=down", Payload: "c5", Set: "preamble=011110 bits=8", Camera: stripes},
+		{Name: "a video that reads both ways", Undelivered: true, Payload: "c5", Set: "preamble=011110 bits=8", Camera: stripes},
+		{Name: "the length is found", Told: "scan=down", Payload: "c5", Set: "preamble=011110", Camera: stripes, Found: "bits=8"},
 		{Name: "4B6B, LSB first, with a gap", Payload: "c5d2", Set: "preamble=1111101 line=4b6b bits=16 order=lsb checksum=xor8 gap=3", Camera: stripes},
 		{Name: "NRZ, inverted, across columns", Payload: "c5", Set: "preamble=1110010 line=nrz bits=8 checksum=crc8 inverted=on", Camera: "width=720 height=240 scan=left", Place: "wall=on"},
 		{Name: "longer than a frame", Payload: "0123456789abcdef", Set: "preamble=0111101000 bits=64 checksum=crc16", Camera: stripes + " seconds=2"},
