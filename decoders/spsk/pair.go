@@ -169,9 +169,9 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 		l.stream, ok = b.read(a, g, true)
 	}
 	// Two steady lamps drift in and out of phase too, in runs that can make a few bits of line code.
-	// Only a long packet of nearly all 0s leaves a data lamp looking steady.
+	// Only a long packet of nearly all 0s leaves a data lamp looking steady, unless a symbol lasts many frames.
 	leastBits, steady := 4, l.data.wave.Fit > 0.88
-	if steady {
+	if steady && l.rate*float64(g.Period) > 0.05 {
 		leastBits = 32
 	}
 	long := slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len >= leastBits })
