@@ -175,6 +175,8 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 		leastBits = 32
 	}
 	long := slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len >= leastBits })
+	// A transmitter repeats, so one packet in a long stretch of none is chance.
+	long = long && (verdict.Good(l.packets) > 1 || 3*coverage(l.packets) > unit.Seconds(len(l.data.signal))*g.Period && slices.ContainsFunc(l.packets, isVaried))
 	if !long && b.coding != "on" && (steady || verdict.Good(l.packets) > 0) {
 		return l, false
 	}
@@ -182,6 +184,8 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 	l.merit += 2*float64(coverage(l.packets)/(g.Times[len(g.Times)-1]-g.Times[0])) - 0.03*math.Min(1, 100*math.Abs(shift))
 	return l, ok
 }
+
+func isVaried(p decoders.Packet) bool { return p.OK() && slices.Contains(p.Payload.Bits(), 1) }
 
 // likeWave reports whether a lamp has much of its energy within a symbol rate of a frequency, as one must whose
 // phase is all that changes. It spares the search for most unrelated lamps.
