@@ -14,73 +14,6 @@ import (
 	"github.com/occkit/occkit/internal/unit"
 )
 
-// cluster is a lamp, or neighbouring LEDs that blink as one.
-type cluster struct {
-	lights []*decoders.Light
-	box    unit.Box
-	signal []float32
-	seen   []bool
-	wave   traces.Wave
-}
-
-func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }
-
-// mostCyclesPerLine bounds how far the wave gets while the shutter moves on by a line. The further it gets,
-// the more of the cycle there is in which the lamp is caught switching.
-func (c *cluster) mostCyclesPerLine() float64 {
-	// A lamp's level is measured over its middle, and leaves the ends only some way into that.
-	const telling = 0.4
-	signal := traces.Unbroken(c.signal, c.seen)
-	var settled []float64
-	for i, phase := range traces.Phases(signal, c.wave.Frequency) {
-		if dsp.Abs(signal[i]) > 0.8 {
-			settled = append(settled, dsp.Frac(dsp.Cycles(phase)))
-		}
-	}
-	if len(settled) == 0 {
-		return math.Inf(1)
-	}
-	// The widest stretch of the cycle with no clear frame is a switch at least, and more where no frame fell.
-	slices.Sort(settled)
-	widest := max(settled[0]+1-settled[len(settled)-1], (1-float64(len(settled))/float64(len(signal)))/2)
-	for i := 1; i < len(settled); i++ {
-		widest = max(widest, settled[i]-settled[i-1])
-	}
-	return widest / (telling * c.size())
-}
-
-func (c *cluster) lamps(role string) (lamps []decoders.Lamp) {
-	for _, l := range c.lights {
-		lamps = append(lamps, decoders.Lamp{Light: l.ID, Role: role})
-	}
-	return lamps
-}
-
-// steadyFit is the fit from which a lamp may be a reference.
-const steadyFit = 0.75
-
-func clustersOf(all []*traces.Series) (clusters []*cluster) {
-	for _, s := range all {
-		signal := signed(s.Level, s.Seen)
-		i := slices.IndexFunc(clusters, func(c *cluster) bool {
-			return !c.box.Grow(2*c.size()).Intersect(s.Light.Box).Empty() && dsp.Correlation(c.signal, signal) > 0.9
-		})
-		if i < 0 {
-			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal, seen: s.Seen})
-			continue
-		}
-		c := clusters[i]
-		c.lights, c.box = append(c.lights, s.Light), c.box.Union(s.Light.Box)
-		for k, v := range signal {
-			c.signal[k] += (v - c.signal[k]) / float32(len(c.lights))
-		}
-	}
-	for _, c := range clusters {
-		c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen))
-	}
-	return clusters
-}
-
 // link is a data lamp read against a reference.
 type link struct {
 	reference, data *cluster
@@ -212,7 +145,7 @@ func (c *pairCodec) Demodulate(w *decoders.Window) (findings []decoders.Finding)
 		distance := func(c *cluster) int { return int(c.box.Centre().Distance(data.box.Centre())) }
 		slices.SortStableFunc(references, func(a, b *cluster) int { return distance(a) - distance(b) })
 		for _, reference := range references[:min(len(references), mostReferences)] {
-			if data.wave.Fit >= min(0.97, reference.wave.Fit) {
+			if data.wave.Fit >= min(0.97, reference.wave.Fit) || !rigid(reference.lights[0], data.lights[0]) {
 				continue
 			}
 			if l, ok := c.connect(reference, data, g); ok && (best.data == nil || l.merit > best.merit) {

@@ -1,0 +1,91 @@
+package spsk
+
+import (
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/unit"
+)
+
+// cluster is a lamp, or neighbouring LEDs that blink as one.
+type cluster struct {
+	lights []*decoders.Light
+	box    unit.Box
+	signal []float32
+	seen   []bool
+	wave   traces.Wave
+}
+
+func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }
+
+// mostCyclesPerLine bounds how far the wave gets while the shutter moves on by a line. The further it gets,
+// the more of the cycle there is in which the lamp is caught switching.
+func (c *cluster) mostCyclesPerLine() float64 {
+	// A lamp's level is measured over its middle, and leaves the ends only some way into that.
+	const telling = 0.4
+	signal := traces.Unbroken(c.signal, c.seen)
+	var settled []float64
+	for i, phase := range traces.Phases(signal, c.wave.Frequency) {
+		if dsp.Abs(signal[i]) > 0.8 {
+			settled = append(settled, dsp.Frac(dsp.Cycles(phase)))
+		}
+	}
+	if len(settled) == 0 {
+		return math.Inf(1)
+	}
+	// The widest stretch of the cycle with no clear frame is a switch at least, and more where no frame fell.
+	slices.Sort(settled)
+	widest := max(settled[0]+1-settled[len(settled)-1], (1-float64(len(settled))/float64(len(signal)))/2)
+	for i := 1; i < len(settled); i++ {
+		widest = max(widest, settled[i]-settled[i-1])
+	}
+	return widest / (telling * c.size())
+}
+
+func (c *cluster) lamps(role string) (lamps []decoders.Lamp) {
+	for _, l := range c.lights {
+		lamps = append(lamps, decoders.Lamp{Light: l.ID, Role: role})
+	}
+	return lamps
+}
+
+// steadyFit is the fit from which a lamp may be a reference.
+const steadyFit = 0.75
+
+func clustersOf(all []*traces.Series) (clusters []*cluster) {
+	for _, s := range all {
+		signal := signed(s.Level, s.Seen)
+		i := slices.IndexFunc(clusters, func(c *cluster) bool {
+			return !c.box.Grow(2*c.size()).Intersect(s.Light.Box).Empty() && dsp.Correlation(c.signal, signal) > 0.9
+		})
+		if i < 0 {
+			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal, seen: s.Seen})
+			continue
+		}
+		c := clusters[i]
+		c.lights, c.box = append(c.lights, s.Light), c.box.Union(s.Light.Box)
+		for k, v := range signal {
+			c.signal[k] += (v - c.signal[k]) / float32(len(c.lights))
+		}
+	}
+	for _, c := range clusters {
+		c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen))
+	}
+	return clusters
+}
+
+// rigid reports whether two lamps keep their places to each other, as far as a zoom or a roll allows. Those of
+// passing cars do not.
+func rigid(a, b *decoders.Light) bool {
+	var across, down []float32
+	for i, s := range a.Trace {
+		if o := b.Trace[i]; s.InView && o.InView {
+			across, down = append(across, o.X-s.X), append(down, o.Y-s.Y)
+		}
+	}
+	spread := func(v []float32) float64 { return float64(dsp.Quantile(v, 0.9) - dsp.Quantile(v, 0.1)) }
+	return math.Hypot(spread(across), spread(down)) < 0.5*math.Hypot(float64(dsp.Median(across)), float64(dsp.Median(down)))+a.Box.W
+}
