@@ -59,7 +59,7 @@ func (f *follower) follow(from, to *view, cell int) (m motion, sure bool) {
 	guess, doubt := f.align(from.mean, to.mean, float64(cell), guess)
 	// The coarse picture can lead far astray where it has little texture, while a camera keeps much of its pace.
 	if doubt >= sureDoubt && f.last != (warp{}) {
-		if other, less := f.align(from.mean, to.mean, float64(cell), f.last); less < doubt {
+		if other, less := f.align(from.mean, to.mean, float64(cell), f.last); less < sureDoubt {
 			guess, doubt = other, less
 		}
 	}
