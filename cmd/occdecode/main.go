@@ -2,6 +2,8 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -9,7 +11,13 @@ import (
 	"github.com/occkit/occkit/internal/command"
 )
 
-func main() { command.Main(newApp()) }
+func main() {
+	// The heap is mostly frames and profiles, which cost the collector nothing to scan, so it may run often.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+	command.Main(newApp())
+}
 
 func newApp() *cli.App {
 	return &cli.App{
