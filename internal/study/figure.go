@@ -78,7 +78,7 @@ func (f *Figure) lines() (*plot.Plot, error) {
 		p.NominalX(f.rankNames()...)
 	}
 	if p.Y.Min, p.Y.Max = 0, 1; f.Logarithmic {
-		p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, plot.LogTicks{Prec: -1}, 1e-6, 100
+		p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, plot.LogTicks{Prec: 1}, 1e-6, 100
 	}
 	return p, nil
 }
