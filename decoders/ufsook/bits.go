@@ -98,7 +98,7 @@ func (c *channel) readFrame(r *run, start int) frame {
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
 	const crystal = 4e-4
 	closes := c.fastAt(start+r.period) > 0 && c.has(start+r.period+2, 2) && c.apart(start+r.period+2, start+r.period+3) > leastBlink
-	if dimmed := math.Abs(c.partLit-0.5) > 0.07; !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
+	if dimmed := isDimmed(c.partLit); !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
 		f.risk = 1e-3
 	}
 	// A lamp that is hidden reads as 0s: many in a row, or some that are unlike the others.

@@ -90,7 +90,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		return first.period > shortest && l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
-	case alternates(chain, dsp.Abs(l.duty-0.5) > 0.07):
+	case alternates(chain, isDimmed(l.duty)):
 		return false
 	}
 	return alike > 0 && (repeats > 2 || covered > 0.35*l.seenFor) || misfit < 1.5 && covered > 0.5*l.seenFor

@@ -31,8 +31,11 @@ type lamp struct {
 // those that change, so the scatter of the lit frames is tried next.
 func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 	l := c.readAtNoise(s, g, s.Noise())
+	if l.refusal == "" {
+		return l
+	}
 	// One length alone is first taken to mean that the other field is absent.
-	if l.refusal != "" && (c.idBits < 0) != (c.payloadBits < 0) {
+	if (c.idBits < 0) != (c.payloadBits < 0) {
 		free := *c
 		free.idBits, free.payloadBits = -1, -1
 		if other := free.readLamp(s, g); other.refusal == "" && (other.frames[0].idBits() == c.idBits || other.frames[0].payloadBits() == c.payloadBits) {
@@ -45,7 +48,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
 			misses = append(misses, dsp.Square(level-1))
 		}
 	}
-	if scatter := math.Sqrt(float64(dsp.Mean(misses))); l.refusal != "" && scatter > max(0.04, 2*s.Noise()) {
+	if scatter := math.Sqrt(float64(dsp.Mean(misses))); scatter > max(0.04, 2*s.Noise()) {
 		if coarse := c.readAtNoise(s, g, scatter); coarse.refusal == "" && len(coarse.frames) > 2 {
 			return coarse
 		}

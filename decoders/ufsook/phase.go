@@ -4,6 +4,9 @@ import "math"
 
 // What is here finds the bits that a bad or drifting sampling phase makes less sure than they look.
 
+// isDimmed reports whether HF is so far from half-lit that the lamp has phases at which a 1 does not blink.
+func isDimmed(partLit float64) bool { return math.Abs(partLit-0.5) > 0.07 }
+
 func longestDark(pairs []pair) (longest int) {
 	run := 0
 	for _, p := range pairs {
@@ -37,7 +40,7 @@ func (c *channel) doubtLastZeros(pairs []pair, ratios []float32, sinceSFD int) {
 	if last > 0 {
 		sinceSFD = 0
 	}
-	for i := last + 1; i < len(ratios) && math.Abs(c.partLit-0.5) > 0.07; i++ {
+	for i := last + 1; i < len(ratios) && isDimmed(c.partLit); i++ {
 		if (pairs[i].mean[0] > 0.5) == (c.partLit > 0.5) && c.drift*float64(sinceSFD+2*(i-last)) > leastDrift {
 			ratios[i] = max(ratios[i], -most)
 		}

@@ -162,7 +162,7 @@ func (c *channel) findRuns(known shape) (runs []run) {
 				trials = append(trials, r)
 			}
 		}
-		dimmed := known.period == 0 && math.Abs(c.partLit-0.5) > 0.07
+		dimmed := known.period == 0 && isDimmed(c.partLit)
 		best, ok := choose(trials, dimmed)
 		// A dimmed HF lies so near to lit or dark that noise can hide a delimiter in every repeat.
 		best.ambiguous = best.ambiguous || dimmed && c.noise > 0.11
