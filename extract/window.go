@@ -42,10 +42,21 @@ func (l *Lights) all() []tracked {
 	return all
 }
 
-// emitFull hands on a window once it is full, and keeps two fifths of it for the next.
+// heldLines is about how many levels the profiles have.
+func (l *Lights) heldLines() (lines int) {
+	for _, r := range l.regions {
+		lines += len(r.lines.done) * int(r.bottom()-r.top)
+	}
+	return lines
+}
+
+// emitFull hands on a window once it is full, and keeps two fifths of it for the next. Profiles are most of the
+// memory, so many of them fill a window a third sooner.
 func (l *Lights) emitFull() error {
-	w, count := &l.window, l.windowFrames()
-	if len(w.Times) < count+lookAhead {
+	const manyLines = 2 << 20
+	w, most := &l.window, l.windowFrames()
+	count := min(len(w.Times)-lookAhead, most)
+	if count < most*2/3 || count < most && l.heldLines() < manyLines {
 		return nil
 	}
 	if err := l.emitWindow(count); err != nil {

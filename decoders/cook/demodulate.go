@@ -151,6 +151,10 @@ func (s *stream) outOfTurn(p received) bool {
 
 // judge lists the packets and the gaps between them. It returns the data bits of all, with 0 for what was missed.
 func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout bool) (stream []float32) {
+	outOfTurn := make([]bool, len(s.packets))
+	for i, p := range s.packets {
+		outOfTurn[i] = s.outOfTurn(p)
+	}
 	for i, p := range s.packets {
 		for missed := s.packets[max(i-1, 0)].index + 1; missed < p.index; missed++ {
 			start := p.start - unit.Seconds(p.index-missed)*length
@@ -161,9 +165,9 @@ func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout boo
 		r := verdict.Reception{Doubt: verdict.Doubt(data...)}
 		r.Packet = decoders.Packet{Start: p.start, End: p.start + length, Payload: codes.ValueOfBits(verdict.Hard(data)), Corrected: corrected}
 		switch {
-		case s.outOfTurn(p):
+		case outOfTurn[i]:
 			r.Problem = "its Ab bits are out of turn"
-		case slices.ContainsFunc(s.packets[max(i-1, 0):min(i+2, len(s.packets))], s.outOfTurn):
+		case slices.Contains(outOfTurn[max(i-1, 0):min(i+2, len(s.packets))], true):
 			// The clock has slipped, so its pieces may be those of two packets.
 			r.Problem = "a packet beside it is out of turn"
 		case p.flaws > 2 || corrected > s.words():

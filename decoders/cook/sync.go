@@ -22,41 +22,51 @@ type link struct {
 	guessed bool
 }
 
-// findPreambles picks the direction and line code under which valid words follow the preambles.
+// findPreambles picks the direction and line code under which valid words follow the preambles. Some of the frames
+// are enough to choose by, which spares a second copy of a whole window.
 func (c *codec) findPreambles(lamp *stripes.Lamp, clock stripes.Clock) (best link) {
-	const checkedChips, fine = 18, 3
-	for _, l := range []*stripes.Lamp{lamp, lamp.Reverse()} {
+	const enoughFrames = 400
+	some := lamp.Thinned(enoughFrames)
+	for _, l := range []*stripes.Lamp{some, some.Reverse()} {
 		strands := l.Slice(clock)
 		for _, line := range []codes.Line{codes.Manchester, codes.FourBSixB} {
 			if c.line != option.Auto && c.line != line {
 				continue
 			}
-			trial := link{Train: stripes.Train{Strands: strands, Sightings: stripes.Find(strands, preambles[line]), Chip: clock.Chip}, lamp: l, line: line}
-			_, word := line.Word()
-			checked := checkedChips
-			if line == codes.Manchester {
-				checked = 8
-			}
-			for _, s := range trial.Sightings {
-				after := strands[s.Strand].Soft[s.At+len(preambles[line]):]
-				trial.support += len(preambles[line]) / 3
-				for chips := range slices.Chunk(after[:min(len(after), checked)/word*word], word) {
-					if _, _, violations := line.Decode(chips); violations == 0 {
-						trial.support += word
-					} else {
-						trial.support -= fine * word
-					}
-				}
-			}
-			if line == codes.Manchester {
-				trial.support -= 8 * len(stripes.Find(strands, codes.Bits{1, 1, 1, 1}))
-			}
-			if trial.support > best.support {
+			if trial := newLink(l, strands, clock, line); trial.support > best.support {
 				best = trial
 			}
 		}
 	}
-	return best
+	if some == lamp || best.lamp == nil {
+		return best
+	}
+	if best.lamp.Reversed {
+		lamp = lamp.Reverse()
+	}
+	return newLink(lamp, lamp.Slice(clock), clock, best.line)
+}
+
+func newLink(lamp *stripes.Lamp, strands []stripes.Strand, clock stripes.Clock, line codes.Line) link {
+	const fine = 3
+	k := link{Train: stripes.Train{Strands: strands, Sightings: stripes.Find(strands, preambles[line]), Chip: clock.Chip}, lamp: lamp, line: line}
+	_, word := line.Word()
+	checked := 18
+	if line == codes.Manchester {
+		checked, k.support = 8, -8*len(stripes.Find(strands, codes.Bits{1, 1, 1, 1}))
+	}
+	for _, s := range k.Sightings {
+		after := strands[s.Strand].Soft[s.At+len(preambles[line]):]
+		k.support += len(preambles[line]) / 3
+		for chips := range slices.Chunk(after[:min(len(after), checked)/word*word], word) {
+			if _, _, violations := line.Decode(chips); violations == 0 {
+				k.support += word
+			} else {
+				k.support -= fine * word
+			}
+		}
+	}
+	return k
 }
 
 // locks lists the lengths of a sub-packet and the chip rates that fit where the preambles fall in successive frames.

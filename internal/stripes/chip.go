@@ -143,6 +143,7 @@ func (c Clock) bounds(f *Frame) (bounds []float64) {
 		sums[i+1] = sums[i] + dsp.Turn(at/c.Chip)
 	}
 	edge := 0
+	bounds = make([]float64, 0, int(float64(len(f.Level))/c.Chip)+2)
 	snap := func(place float64) float64 {
 		for edge < len(f.Edges) && f.Edges[edge].At < place {
 			edge++
@@ -158,6 +159,7 @@ func (c Clock) bounds(f *Frame) (bounds []float64) {
 
 func (s *Strand) sample() {
 	sums, n := dsp.Integrate(s.Frame.Level), float64(len(s.Frame.Level))
+	s.Soft = make([]float32, 0, len(s.Bounds))
 	for i := 1; i < len(s.Bounds); i++ {
 		margin := 0.22 * (s.Bounds[i] - s.Bounds[i-1])
 		from, to := dsp.Clamp(s.Bounds[i-1]+margin, 0, n-0.2), dsp.Clamp(s.Bounds[i]-margin, 0, n)

@@ -158,6 +158,20 @@ func (l *Lamp) Reverse() *Lamp {
 	return &r
 }
 
+// Thinned returns the lamp with at most that many of its frames, in runs from all through the recording.
+func (l *Lamp) Thinned(most int) *Lamp {
+	const runs = 8
+	if len(l.Frames) <= most {
+		return l
+	}
+	thinned := *l
+	thinned.Frames = nil
+	for i := range runs {
+		thinned.Frames = append(thinned.Frames, l.Frames[i*len(l.Frames)/runs:][:most/runs]...)
+	}
+	return &thinned
+}
+
 // With returns the lamp with a row time.
 func (l *Lamp) With(rowTime unit.Seconds) *Lamp {
 	timed := *l
