@@ -12,7 +12,9 @@ import (
 // view is a frame with the reduced pictures that searching works on.
 type view struct {
 	*video.Frame
-	luma pixels.Plane
+	// luma is the frame's own, and calm the same with heavy grain smoothed away. Only fine stripes need the first.
+	luma, calm pixels.Plane
+	smoothed   pixels.Plane
 	// mean and peak have one pixel for each cell of the frame, and coarse one for each 4×4 cells.
 	mean, peak, coarse pixels.Plane
 	// step takes a place in the frame before to this one, and sure says that the scene's texture showed it.
@@ -40,7 +42,8 @@ type block struct {
 	cell  int
 	views []*view
 	// noise is the block's grain, which each view has too.
-	noise int
+	noise     int
+	smoothing smoothing
 	// before is the frame ahead of the block, of which only the reduced pictures are left. It is nil at first.
 	before *view
 	spare  []*view
@@ -61,13 +64,21 @@ func cellFor(width, height int) int {
 	return cell
 }
 
-func (v *view) reduce(f *video.Frame, cell int, scratch *[2]pixels.Plane) {
-	v.Frame, v.luma = f, pixels.Plane{W: f.Width, H: f.Height, Pix: f.Y}
+func lumaOf(f *video.Frame) pixels.Plane { return pixels.Plane{W: f.Width, H: f.Height, Pix: f.Y} }
+
+func (v *view) reduce(f *video.Frame, cell, smoothing int, scratch *[2]pixels.Plane) {
+	if v.Frame, v.luma, v.calm = f, lumaOf(f), lumaOf(f); smoothing > 0 {
+		v.smoothed.CopyOf(v.luma)
+		for range smoothing {
+			v.smoothed.Smooth(&scratch[0])
+		}
+		v.calm = v.smoothed
+	}
 	v.mean.Resize(f.Width/cell, f.Height/cell)
 	v.peak.Resize(v.mean.W, v.mean.H)
 	// A row of cells at a time stays in the nearest cache from the first halving to the last.
 	for y := range v.mean.H {
-		mean, peak, band := &scratch[0], &scratch[1], pixels.Plane{W: f.Width, H: cell, Pix: f.Y[y*cell*f.Width:]}
+		mean, peak, band := &scratch[0], &scratch[1], pixels.Plane{W: f.Width, H: cell, Pix: v.calm.Pix[y*cell*f.Width:]}
 		mean.MeanOf(band)
 		peak.PeakOf(band)
 		for mean.H > 1 {
@@ -87,7 +98,7 @@ func (b *block) load(f *video.Frame) {
 	}
 	v := b.spare[len(b.spare)-1]
 	b.spare, b.views = b.spare[:len(b.spare)-1], append(b.views, v)
-	v.reduce(f, b.cell, &b.halves)
+	v.reduce(f, b.cell, b.smoothing.passesFor(lumaOf(f)), &b.halves)
 }
 
 // close empties the block, and keeps its last view as the one before the next.
@@ -106,7 +117,7 @@ func (b *block) steady(camera *follower) {
 	centre := unit.Point{X: float64(b.views[0].Width) / 2, Y: float64(b.views[0].Height) / 2}
 	for i, v := range b.views {
 		if v.step, v.sure, v.previous = still, false, last; last != nil {
-			v.step, v.sure = camera.follow(last, v, b.cell)
+			v.step, v.sure = camera.follow(last, v, b.cell, &b.smoothing)
 		}
 		moved := v.step.apply(centre).Minus(centre)
 		if i > 0 {

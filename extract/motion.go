@@ -28,6 +28,8 @@ type follower struct {
 	busy    []unit.Box
 	last    warp
 	patches []patch
+	// noise is the deviation in the pictures that are being aligned.
+	noise float64
 }
 
 // warp is a motion about the picture's centre, in pixels: the shift at the centre, and the further shift at a
@@ -50,12 +52,14 @@ type patch struct {
 }
 
 // follow reports as sure a motion that is known to about a pixel on both axes.
-func (f *follower) follow(from, to *view, cell int) (m motion, sure bool) {
-	const sureDoubt = 0.12
+func (f *follower) follow(from, to *view, cell int, grain *smoothing) (m motion, sure bool) {
+	const sureDoubt, fewestPatches = 0.12, 5
 	guess := warp{shift: f.last.shift * 0.8}
 	if from.coarse.W >= 3*patchSide && from.coarse.H >= 3*patchSide {
+		f.noise = grain.leftIn(4 * cell)
 		guess, _ = f.align(from.coarse, to.coarse, float64(4*cell), guess)
 	}
+	f.noise = grain.leftIn(cell)
 	guess, doubt := f.align(from.mean, to.mean, float64(cell), guess)
 	// The coarse picture can lead far astray where it has little texture, while a camera keeps much of its pace.
 	if doubt >= sureDoubt && f.last != (warp{}) {
@@ -63,7 +67,7 @@ func (f *follower) follow(from, to *view, cell int) (m motion, sure bool) {
 			guess, doubt = other, less
 		}
 	}
-	if sure = doubt < sureDoubt; doubt > 0.5 {
+	if sure = doubt < sureDoubt; doubt > 0.5 || !sure && len(f.patches) < fewestPatches {
 		guess = warp{}
 	}
 	f.last = guess
@@ -86,7 +90,11 @@ next:
 			}
 		}
 		f.patches = append(f.patches, patch{x: x, y: y})
-		f.patches[len(f.patches)-1].cut(from)
+		// An encoder makes new noise by moving old noise about, which is no motion of the camera.
+		last := len(f.patches) - 1
+		if f.patches[last].cut(from); f.patches[last].variance < 2*f.noise*f.noise {
+			f.patches = f.patches[:last]
+		}
 	}
 }
 

@@ -98,7 +98,7 @@ func (f *pointFinder) examine(b *block, cell image.Point) (*point, image.Rectang
 	area := best.pixelsOf(unit.Around(peak, float64(2*reach), float64(2*reach)))
 	f.window.Resize(area.Dx(), area.Dy())
 	for y := range f.window.H {
-		copy(f.window.Row(y), best.luma.Row(area.Min.Y + y)[area.Min.X:])
+		copy(f.window.Row(y), best.calm.Row(area.Min.Y + y)[area.Min.X:])
 	}
 	level := edgeLevel(ground, top)
 	patch := f.window.Take(image.Pt(int(peak.X), int(peak.Y)).Sub(area.Min), byte(level+1))

@@ -40,7 +40,7 @@ var ringDirections = func() (d [ringPoints]unit.Point) {
 func (v *view) ring(s spot) (levels [ringPoints]int) {
 	rx, ry := 0.75*s.w+3, 0.75*s.h+3
 	for i, d := range ringDirections {
-		levels[i] = v.luma.At(int(s.centre.X+rx*d.X), int(s.centre.Y+ry*d.Y))
+		levels[i] = v.calm.At(int(s.centre.X+rx*d.X), int(s.centre.Y+ry*d.Y))
 	}
 	return levels
 }
@@ -53,14 +53,14 @@ func (v *view) ground(s spot) int {
 }
 
 func (v *view) pixelsOf(b unit.Box) image.Rectangle {
-	return image.Rect(dsp.Round(b.X), dsp.Round(b.Y), dsp.Round(b.X+b.W), dsp.Round(b.Y+b.H)).Intersect(v.luma.Bounds())
+	return image.Rect(dsp.Round(b.X), dsp.Round(b.Y), dsp.Round(b.X+b.W), dsp.Round(b.Y+b.H)).Intersect(v.calm.Bounds())
 }
 
 // brightest is the highest coded level in a box, and its place.
 func (v *view) brightest(b unit.Box) (level int, at unit.Point) {
 	r := v.pixelsOf(b)
 	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for x, p := range v.luma.Row(y)[r.Min.X:r.Max.X] {
+		for x, p := range v.calm.Row(y)[r.Min.X:r.Max.X] {
 			if int(p) > level {
 				level, at = int(p), unit.Point{X: float64(r.Min.X+x) + 0.5, Y: float64(y) + 0.5}
 			}
@@ -79,7 +79,7 @@ func (v *view) litPart(b unit.Box, level int) (fit spot, bounds unit.Box, area f
 	left, right, top, bottom := r.Dx(), 0, r.Dy(), 0
 	for y := range r.Dy() {
 		count := 0
-		for x, p := range v.luma.Row(r.Min.Y + y)[r.Min.X:r.Max.X] {
+		for x, p := range v.calm.Row(r.Min.Y + y)[r.Min.X:r.Max.X] {
 			if int(p) > level {
 				count, sumX, sumXX, left, right = count+1, sumX+x, sumXX+x*x, min(left, x), max(right, x+1)
 			}
@@ -123,7 +123,7 @@ func (v *view) read(s spot, ground int, withRim bool) reading {
 	var tiltX, tiltY float32
 	stride := 1 + int(radius)/12
 	for y := r.Min.Y; y < r.Max.Y; y += stride {
-		dy, row := (float32(y)+0.5-float32(s.centre.Y))*stretchY, v.luma.Row(y)
+		dy, row := (float32(y)+0.5-float32(s.centre.Y))*stretchY, v.calm.Row(y)
 		for x := r.Min.X; x < r.Max.X; x += stride {
 			dx := (float32(x) + 0.5 - float32(s.centre.X)) * stretchX
 			distance, level := float32(math.Sqrt(float64(dx*dx+dy*dy))), linear[row[x]]-floor

@@ -28,7 +28,7 @@ type standingStripes struct {
 // patches at several levels, the glare around them and the whole picture, and keeps those with the most stripes.
 func findStanding(f *video.Frame, roi unit.Box) (lights []*decoders.Light) {
 	v, cell := &view{}, min(4, cellFor(f.Width, f.Height))
-	v.reduce(f, cell, new([2]pixels.Plane))
+	v.reduce(f, cell, 0, new([2]pixels.Plane))
 	var found []standingStripes
 	try := func(s shape, lamp unit.Box) {
 		if stripes, ok := v.stripesIn(s, roi); ok {

@@ -17,12 +17,16 @@ func lowerSSE2(dst, src []byte)
 //go:noescape
 func subtractSSE2(dst, src []byte)
 
+//go:noescape
+func blendSSE2(dst, src []byte)
+
 var (
 	halveMean = halving(halveMeanSSE2, halveMeanPortable)
 	halvePeak = halving(halvePeakSSE2, halvePeakPortable)
 	raise     = overlapping(raiseSSE2, raisePortable)
 	lower     = overlapping(lowerSSE2, lowerPortable)
 	subtract  = pairwise(subtractSSE2, subtractPortable)
+	blend     = pairwise(blendSSE2, blendPortable)
 )
 
 const vectorBytes = 16

@@ -77,3 +77,9 @@ TEXT ·subtractSSE2(SB), NOSPLIT, $0-48
 	MOVQ dst_len+8(FP), CX
 	MOVQ src_base+24(FP), SI
 	PAIRWISE(PSUBUSB)
+
+TEXT ·blendSSE2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ src_base+24(FP), SI
+	PAIRWISE(PAVGB)

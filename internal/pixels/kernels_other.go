@@ -5,4 +5,5 @@ package pixels
 var (
 	halveMean, halvePeak   = halveMeanPortable, halvePeakPortable
 	raise, lower, subtract = raisePortable, lowerPortable, subtractPortable
+	blend                  = blendPortable
 )

@@ -23,7 +23,7 @@ func TestKernelsMatchTheirPortableTwins(t *testing.T) {
 				t.Fatalf("halving kernel %d gives %v, want %v", i, got, want)
 			}
 		}
-		for i, pair := range [][2]func(dst, src []byte){{raise, raisePortable}, {lower, lowerPortable}, {subtract, subtractPortable}} {
+		for i, pair := range [][2]func(dst, src []byte){{raise, raisePortable}, {lower, lowerPortable}, {subtract, subtractPortable}, {blend, blendPortable}} {
 			got, want := slices.Clone(a), slices.Clone(a)
 			pair[0](got[:n], b)
 			if pair[1](want[:n], b); !bytes.Equal(got, want) {
@@ -52,6 +52,14 @@ func TestDilateGivesTheMaximumOfTheSquare(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestSmoothWeighsOneTwoOneEachWay(t *testing.T) {
+	p, scratch := Plane{5, 5, make([]byte, 25)}, Plane{}
+	p.Pix[12] = 160
+	if p.Smooth(&scratch); !bytes.Equal(p.Pix[5:20], []byte{0, 10, 20, 10, 0, 0, 20, 40, 20, 0, 0, 10, 20, 10, 0}) {
+		t.Error(p.Pix)
+	}
 }
 
 func TestTakeFollowsAPatchRoundCorners(t *testing.T) {

@@ -87,6 +87,14 @@ func (p Plane) combine(src Plane, offset image.Point, kernel func(dst, src []byt
 	}
 }
 
+// Smooth blurs the plane with the weights 1, 2, 1 each way. It overwrites scratch.
+func (p Plane) Smooth(scratch *Plane) {
+	for _, offset := range [4]image.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
+		scratch.CopyOf(p)
+		p.combine(*scratch, offset, blend)
+	}
+}
+
 // Dilate gives each pixel the maximum of the square of that radius around it. It overwrites scratch.
 func (p Plane) Dilate(radius int, scratch *Plane) { p.spread(radius, scratch, raise) }
 

@@ -33,3 +33,9 @@ func subtractPortable(dst, src []byte) {
 		dst[i] -= min(dst[i], src[i])
 	}
 }
+
+func blendPortable(dst, src []byte) {
+	for i := range dst {
+		dst[i] = average(dst[i], src[i])
+	}
+}
