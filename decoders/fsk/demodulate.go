@@ -155,8 +155,7 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 			r.Problem = "a tone of the preamble is out of place"
 		}
 		// Under too fast a clock the packet ends early, and its rest passes for a pause.
-		if length := len(c.preamble) + count + c.gap; r.GuardBits < 8 && c.rate == 0 &&
-			(k > 0 && s.busy(starts[k-1], start, length) || k+1 < len(starts) && s.busy(start, starts[k+1], length)) {
+		if r.GuardBits < 8 && c.rate == 0 && s.outOfStep(starts, k, len(c.preamble)+count+c.gap) {
 			r.Problem = "more symbols lie between the preambles than the protocol has: give --set symbol-rate"
 		}
 		if r.Problem != "" {
@@ -165,6 +164,17 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 		receptions = append(receptions, r)
 	}
 	return receptions
+}
+
+// outOfStep reports whether the symbols on either side of a packet contradict its length.
+func (s *symbols) outOfStep(starts []int, k, length int) bool {
+	start := starts[k]
+	other := func(at int) bool { return at >= 0 && at < len(s.tones) && s.tones[at] >= 0 && s.tones[at] != s.tones[start] }
+	if k > 0 && s.busy(starts[k-1], start, length) || k+1 < len(starts) && s.busy(start, starts[k+1], length) {
+		return true
+	}
+	// A lone packet has no other preamble to confirm the clock, so there must be none where data lies.
+	return len(starts) == 1 && (other(start+length) || other(start-1) && other(start-length))
 }
 
 // busy reports whether the pause between a packet and the next holds a tone, unless it is whole packets whose

@@ -152,7 +152,8 @@ func (r *reading) period() int { return len(r.preamble) + r.body + r.gap }
 func (r *reading) parse(body []float32) verdict.Reception {
 	bits, margins, violations := r.line.Decode(body)
 	reception := r.Decode(verdict.Soft(bits, margins, 2/r.noise))
-	if violations > 0 && (reception.GuardBits < 8 || reception.Problem != "") {
+	// Blur spoils the same chips in a byte and in its sum, so a short check excuses only one broken word.
+	if violations > 0 && reception.Problem != "" || reception.GuardBits < 16 && violations > reception.GuardBits/8 {
 		reception.Problem, reception.Raw = "its chips break the line code", codes.ValueOfBits(verdict.Hard(body))
 	}
 	// A short preamble and a line code with no redundancy would turn any blinking into a packet.

@@ -147,3 +147,28 @@ func isAlias(frames []frame, wave traces.Wave) bool {
 	}
 	return wave.Fit > 0.88 && wave.Frequency > 0.04 && wave.Frequency < 0.47
 }
+
+// leavesBitsOut reports whether the frames are only one field of longer ones. No two that can be read then follow
+// each other, and what comes after them blinks where a repeat would not.
+func (c *channel) leavesBitsOut(starts []int, frames []frame) bool {
+	read, contradicted := 0, 0
+	for i, f := range frames {
+		next := starts[i] + f.period
+		if f.ratios == nil || !c.has(next, f.period) {
+			continue
+		}
+		if i+1 < len(frames) && starts[i+1] <= next+1 && frames[i+1].ratios != nil {
+			return false
+		}
+		strays := 0
+		for k, ratio := range f.ratios {
+			if at := next + f.place(k); ratio < 0 && c.apart(at, at+1) > 2*leastBlink {
+				strays++
+			}
+		}
+		if read++; strays > 1 {
+			contradicted++
+		}
+	}
+	return 2*contradicted > read
+}

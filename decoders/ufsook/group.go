@@ -215,11 +215,7 @@ func (n *lane) spans(f *frame, own, withFields bool) (spans []decoders.Span) {
 	each := (f.end - f.start) / unit.Seconds(f.period)
 	at := func(frames int) unit.Seconds { return f.start + unit.Seconds(frames)*each }
 	for i, bit := range verdict.Hard(f.ratios) {
-		place := sfdFrames + 2*i
-		if i >= f.idBits() {
-			place += ddFrames
-		}
-		if spans = append(spans, verdict.SymbolSpan(at(place), 2*each, int(bit), f.ratios[i])); own {
+		if spans = append(spans, verdict.SymbolSpan(at(f.place(i)), 2*each, int(bit), f.ratios[i])); own {
 			spans[i].Light = n.lamps[0].light.ID
 		}
 	}

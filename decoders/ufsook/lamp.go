@@ -137,10 +137,16 @@ func (l *lamp) add(c *channel, known shape) {
 
 func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
 	for i := range runs {
+		first := len(frames)
 		for _, start := range runs[i].starts {
 			// The second round of a recording that was joined end to start is no second reception.
 			if known.period == 0 || len(c.samples) != 2*known.period+sfdFrames || start < known.period {
 				frames = append(frames, c.readFrame(&runs[i], start))
+			}
+		}
+		if known.period == 0 && c.leavesBitsOut(runs[i].starts, frames[first:]) {
+			for k := first; k < len(frames); k++ {
+				frames[k].ambiguous = true
 			}
 		}
 	}
@@ -178,7 +184,7 @@ func (c *codec) reception(f *frame) verdict.Reception {
 		r.GuardBits = 3
 	}
 	if f.ambiguous {
-		r.Problem = "the SFD and the DD look alike at this dimming: give --set id-bits and payload-bits"
+		r.Problem = "its SFD and DD cannot be told for sure: give --set id-bits and payload-bits"
 	}
 	if f.rotatable {
 		r.Problem = "at this phase its 0s look like the SFD: film it again, or with a shorter exposure"

@@ -28,6 +28,14 @@ func (s shape) payloadBits() int {
 	return (s.period - s.dd - ddFrames) / 2
 }
 
+// place is the frame at which a bit starts, counting the ID's bits and then the payload's.
+func (s shape) place(bit int) int {
+	if bit < s.idBits() {
+		return sfdFrames + 2*bit
+	}
+	return sfdFrames + ddFrames + 2*bit
+}
+
 func (s shape) possible() bool {
 	return s.period > sfdFrames && s.period%2 == 0 && (s.dd == 0 || s.dd >= sfdFrames && s.dd%2 == 0 && s.period > s.dd+ddFrames)
 }
