@@ -121,7 +121,11 @@ func (c *codec) readWay(lamp *stripes.Lamp, clock stripes.Clock) *reading {
 	if r.withinFrames(); len(r.receptions) < 2 && len(r.strands) > 2 && !lamp.FromTrace {
 		r.acrossFrames()
 	}
+	smeared := len(r.receptions) > 0 && stripes.Smeared(r.strands)
 	for i := range r.receptions {
+		if smeared && r.receptions[i].GuardBits < 16 {
+			r.receptions[i].Problem = "the exposure is too long for its chips"
+		}
 		if r.worth--; r.receptions[i].Problem == "" {
 			r.worth += 2
 		}

@@ -72,9 +72,27 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 		}
 	}
 	for _, c := range clusters {
-		c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen))
+		if c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen)); c.wave.Fit >= steadyFit {
+			c.dropRests()
+		}
 	}
 	return clusters
+}
+
+// dropRests takes a steady lamp for hidden while it stays dark for longer than its wave allows. Two lamps in one
+// shadow would otherwise be in phase, which is the preamble.
+func (c *cluster) dropRests() {
+	const spare = 4
+	longest := spare + 1/max(c.wave.Frequency, 1e-3)
+	for i, from := 0, 0; i <= len(c.signal); i++ {
+		if i < len(c.signal) && c.signal[i] <= 0 {
+			continue
+		}
+		if float64(i-from) > longest {
+			clear(c.signal[from:i])
+		}
+		from = i + 1
+	}
 }
 
 // rigid reports whether two lamps keep their places to each other, as far as a zoom or a roll allows. Those of

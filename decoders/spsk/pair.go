@@ -25,9 +25,9 @@ type link struct {
 
 func (l *link) apart() unit.Point { return l.data.box.Centre().Minus(l.reference.box.Centre()) }
 
-// blinksAlong reports whether the data lamp mostly switches when the reference does, and far less otherwise, as it
-// must if only its phase changes. An indicator beside a slow beat does not.
-func (l *link) blinksAlong() bool {
+// blinksAlong reports whether the data lamp mostly switches when the reference does, and mostly holds when it holds,
+// as it must if only its phase changes. An indicator beside a slow beat does not. Seen is the share of frames that tell.
+func (l *link) blinksAlong() (switches, holds bool, seen float64) {
 	var switched [2][]float32
 	reference, data := l.reference.signal, l.data.signal
 	if l.shift != 0 {
@@ -40,7 +40,19 @@ func (l *link) blinksAlong() bool {
 			switched[0] = append(switched[0], -own)
 		}
 	}
-	return dsp.Mean(switched[1]) > 0.15 && dsp.Mean(switched[0]) < -0.15 && 2*(len(switched[0])+len(switched[1])) > len(data)*3/4
+	return dsp.Mean(switched[1]) > 0.15, dsp.Mean(switched[0]) < -0.15, float64(len(switched[0])+len(switched[1])) / float64(len(data))
+}
+
+// carries reports whether the packets can come from the data lamp. Against a lamp that hardly changes, the blinking of
+// the reference alone makes line code. So the data lamp must follow it, or else be the busier of the two.
+func (l *link) carries() bool {
+	const slow, leastBits = 0.07, 8
+	// A fast reference hardly ever holds.
+	if switches, holds, _ := l.blinksAlong(); switches && (holds || l.reference.wave.Frequency > 0.25) {
+		return true
+	}
+	return len(dsp.Extremes(l.data.signal, 1)) > len(dsp.Extremes(l.reference.signal, 1)) && (l.reference.wave.Frequency > slow ||
+		slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return isVaried(p) && p.Payload.Len >= leastBits }))
 }
 
 // afterSibling reads a lamp again with the shift that another on the same reference implies. A lamp that is a whole
@@ -110,7 +122,7 @@ func (b *binary) readShifted(l link, a agreement, shift float64, g *traces.Grid)
 	long := slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return p.OK() && p.Payload.Len >= leastBits })
 	// A transmitter repeats, so one packet in a long stretch of none is chance.
 	long = long && (verdict.Good(l.packets) > 1 || 3*coverage(l.packets) > unit.Seconds(len(l.data.signal))*g.Period && slices.ContainsFunc(l.packets, isVaried))
-	if !long && b.coding != "on" && (steady || verdict.Good(l.packets) > 0) {
+	if long = long && l.carries(); !long && b.coding != "on" && (steady || verdict.Good(l.packets) > 0) {
 		return l, false
 	}
 	l.merit = l.purity + l.beat/4 - math.Abs(math.Log(l.reference.size()/l.data.size()))/4 - apart.Distance(unit.Point{})/l.data.size()/2000
@@ -196,7 +208,8 @@ func (b *binary) finding(mode decoders.ModeName, links []link, g *traces.Grid, d
 	}
 	decoders.SortPackets(f.Packets)
 	fallback := 0.4
-	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.varied() && (first.blinksAlong() || b.coding == "off") && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
+	switches, holds, seen := first.blinksAlong()
+	if wave := first.reference.wave.Frequency; first.purity > 0.95 && first.varied() && (switches && holds && seen > 0.375 || b.coding == "off") && first.data.wave.Fit < steadyFit && first.beat > 0.8 && len(first.ticks) > 30 && (wave > 0.08 || b.coding == "off") {
 		fallback = 0.55
 	}
 	verdict.Rate(&f, fmt.Sprintf("the phase against a steady lamp keeps to a clock of %.0f Hz", first.rate), fallback)

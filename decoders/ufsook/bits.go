@@ -12,6 +12,8 @@ import (
 type frame struct {
 	shape
 	start, end unit.Seconds
+	// first is the channel's sample at which it starts.
+	first int
 	// ratios has the log-likelihood ratios of the ID's bits and then the payload's. It is nil at a bad phase.
 	ratios []float32
 	// risk is doubt that the ratios do not show.
@@ -56,7 +58,7 @@ const fastDrift = 0.008
 
 func (c *channel) readFrame(r *run, start int) frame {
 	step := (c.times[len(c.times)-1] - c.times[0]) / unit.Seconds(len(c.times)-1)
-	f := frame{shape: r.shape, start: c.times[start] - step/2, end: c.times[start+r.period-1] + step/2, ambiguous: r.ambiguous}
+	f := frame{shape: r.shape, first: start, start: c.times[start] - step/2, end: c.times[start+r.period-1] + step/2, ambiguous: r.ambiguous}
 	mark := c.pairAt(start + 2)
 	if f.rising = mark.blink[0] < 0; 2*math.Sqrt(mark.blink.square()) < leastBlink+c.noise {
 		blinks := 0
@@ -77,7 +79,6 @@ func (c *channel) readFrame(r *run, start int) frame {
 		ratios, misfit := c.ratios(pairs)
 		f.misfit += misfit / float64(r.idBits()+r.payloadBits())
 		c.doubtCrossings(pairs, ratios)
-		c.doubtLastZeros(pairs, ratios, from-start-sfdFrames)
 		f.rotatable, darkest = f.rotatable || c.hasRivalSFD(pairs, ratios), max(darkest, longestDark(pairs))
 		return ratios[1:]
 	}
@@ -97,8 +98,7 @@ func (c *channel) readFrame(r *run, start int) frame {
 	}
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
 	const crystal = 4e-4
-	closes := c.fastAt(start+r.period) > 0 && c.has(start+r.period+2, 2) && c.apart(start+r.period+2, start+r.period+3) > leastBlink
-	if dimmed := isDimmed(c.partLit); !closes || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
+	if dimmed := isDimmed(c.partLit); !c.closes(&f) || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
 		f.risk = 1e-3
 	}
 	// A lamp that is hidden reads as 0s: many in a row, or some that are unlike the others.

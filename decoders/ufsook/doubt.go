@@ -90,7 +90,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 		return first.period > shortest && l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
-	case alternates(chain, isDimmed(l.duty)):
+	case alternates(chain):
 		return false
 	}
 	return alike > 0 && (repeats > 2 || covered > 0.35*l.seenFor) || misfit < 1.5 && covered > 0.5*l.seenFor
@@ -100,27 +100,6 @@ func (f *frame) hasOne() bool { return len(f.ratios) > 0 && slices.Max(f.ratios)
 
 func (f *frame) like(o *frame) bool {
 	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
-}
-
-// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees,
-// though those between have 1s too. Dimming makes that likely, and then one agreeing pair is enough to tell.
-func alternates(chain []frame, dimmed bool) bool {
-	var active, pairs, agreeing [2]int
-	parity := func(a, b *frame) int { return dsp.Round((b.start-a.start)/(a.end-a.start)) % 2 }
-	for i, turn := 0, 0; i < len(chain); i++ {
-		b := &chain[i]
-		if turn ^= parity(&chain[max(i-1, 0)], b); b.hasOne() || dimmed && b.lively {
-			active[turn]++
-		}
-		for j := max(0, i-6); j < i; j++ {
-			if a := &chain[j]; a.hasOne() && b.hasOne() {
-				if pairs[parity(a, b)]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
-					agreeing[parity(a, b)]++
-				}
-			}
-		}
-	}
-	return 2*min(active[0], active[1]) >= max(active[0], active[1]) && agreeing[1] == 0 && agreeing[0] > 0 && (dimmed || 2*agreeing[0] > pairs[0])
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true
@@ -146,29 +125,4 @@ func isAlias(frames []frame, wave traces.Wave) bool {
 		return 2*turns >= steps || wave.Frequency < 0.497 && wave.Fit > 0.8
 	}
 	return wave.Fit > 0.88 && wave.Frequency > 0.04 && wave.Frequency < 0.47
-}
-
-// leavesBitsOut reports whether the frames are only one field of longer ones. No two that can be read then follow
-// each other, and what comes after them blinks where a repeat would not.
-func (c *channel) leavesBitsOut(starts []int, frames []frame) bool {
-	read, contradicted := 0, 0
-	for i, f := range frames {
-		next := starts[i] + f.period
-		if f.ratios == nil || !c.has(next, f.period) {
-			continue
-		}
-		if i+1 < len(frames) && starts[i+1] <= next+1 && frames[i+1].ratios != nil {
-			return false
-		}
-		strays := 0
-		for k, ratio := range f.ratios {
-			if at := next + f.place(k); ratio < 0 && c.apart(at, at+1) > 2*leastBlink {
-				strays++
-			}
-		}
-		if read++; strays > 1 {
-			contradicted++
-		}
-	}
-	return 2*contradicted > read
 }

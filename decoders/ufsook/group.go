@@ -48,6 +48,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 			})
 		}
 	}
+	doubtRivalShapes(groups)
 	for _, group := range groups {
 		findings = append(findings, c.readGroup(group, w.Detail)...)
 	}
@@ -69,14 +70,16 @@ func (l *lamp) inStepWith(o *lamp) bool {
 	return same > 0 && 4*same >= 3*overlapping
 }
 
+func (l *lamp) isNear(o *lamp) bool {
+	const reach = 14
+	return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
+}
+
 // followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.
 func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
-	const reach, leastStep = 14, 0.15
-	near := func(o *lamp) bool {
-		return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
-	}
+	const leastStep = 0.15
 	frames, level := group[0].frames, l.series.Level
-	if !slices.ContainsFunc(group, near) || len(frames) < 2 {
+	if !slices.ContainsFunc(group, l.isNear) || len(frames) < 2 {
 		return false
 	}
 	step := max(1, dsp.Round(g.Period.Rate()/group[0].nominal))
@@ -125,12 +128,11 @@ func (l *lamp) usual() (sum frame) {
 
 // lanesOf sorts the lamps by what they clearly send. Those at a bad phase, which could be in any lane, come apart.
 func lanesOf(group []*lamp) (lanes []*lane, silent []*lamp) {
-	const clearly = 8
 	for _, l := range group {
 		sum := l.usual()
 		var matches []*lane
 		for _, n := range lanes {
-			if slices.EqualFunc(n.sum.ratios, sum.ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly }) {
+			if !n.sum.contradicts(&sum) {
 				matches = append(matches, n)
 			}
 		}

@@ -112,6 +112,13 @@ func (l *lamp) add(c *channel, known shape) {
 	if best == nil {
 		return
 	}
+	// The SFDs that were found give the level better than the guess that found them.
+	if level := c.levelOfSFDs(best); math.Abs(level-partLit) > 0.05 {
+		c.findFast(level)
+		if runs := c.findRuns(known); runs != nil {
+			best, partLit = runs, level
+		}
+	}
 	c.findFast(partLit)
 	frames := c.readRuns(best, known)
 	// A transmitter's clock can be further off than the frame rate tells, and then its bits fit only a faster drift.
@@ -135,6 +142,14 @@ func (l *lamp) add(c *channel, known shape) {
 	l.score, l.duty, l.noise = l.score+bestScore, partLit, c.noise
 }
 
+func (c *channel) levelOfSFDs(runs []run) float64 {
+	var levels []float64
+	for _, start := range runs[0].starts {
+		levels = append(levels, c.samples[start][0], c.samples[start+1][0])
+	}
+	return dsp.Clamp(dsp.Median(levels), 0.05, 0.95)
+}
+
 func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
 	for i := range runs {
 		first := len(frames)
@@ -144,11 +159,14 @@ func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
 				frames = append(frames, c.readFrame(&runs[i], start))
 			}
 		}
-		if known.period == 0 && c.leavesBitsOut(runs[i].starts, frames[first:]) {
+		if known.period == 0 && (c.leavesBitsOut(frames[first:]) || c.mayBeMisframed(frames[first:])) {
 			for k := first; k < len(frames); k++ {
 				frames[k].ambiguous = true
 			}
 		}
+	}
+	if isDimmed(c.partLit) {
+		c.doubtBlindPhases(frames)
 	}
 	return frames
 }
@@ -225,7 +243,12 @@ func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []fram
 		repeats, voters = append(repeats, all[i]), append(voters, 1)
 		repeats[len(repeats)-1].ratios = slices.Clone(all[i].ratios)
 	}
+	// Lamps that each show too little of it can together show that every other SFD is a DD.
+	halved := c.knownShape().period == 0 && slices.ContainsFunc(chainsOf(repeats), alternates)
 	receptions := make([]verdict.Reception, len(repeats))
+	for i := range repeats {
+		repeats[i].ambiguous = repeats[i].ambiguous || halved
+	}
 	for i := range repeats {
 		r := c.reception(&repeats[i])
 		if voted, ok := c.withNeighbours(repeats, i); ok && !r.Sure() {
@@ -235,6 +258,7 @@ func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []fram
 			receptions[i].Guard = decoders.CheckRepeat
 		}
 	}
+	doubtLone(receptions, repeats)
 	packets = verdict.Settle(receptions)
 	for i := range packets {
 		if !packets[i].OK() {
@@ -244,16 +268,30 @@ func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []fram
 	return packets, repeats
 }
 
+func (f *frame) contradicts(o *frame) bool {
+	const clearly = 7
+	return !slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly })
+}
+
+// doubtLone keeps the only clear repeat from standing by itself against a clear bit of another. A shadow reads as 0s.
+func doubtLone(receptions []verdict.Reception, repeats []frame) {
+	sure := func(r verdict.Reception) bool { return r.Sure() }
+	if i := slices.IndexFunc(receptions, sure); i >= 0 && !slices.ContainsFunc(receptions[i+1:], sure) &&
+		slices.ContainsFunc(repeats, func(o frame) bool { return o.shape == repeats[i].shape && o.contradicts(&repeats[i]) }) {
+		receptions[i].Doubt += 1e-3
+	}
+}
+
 // withNeighbours votes only among repeats that nowhere clearly contradict this one, since the message may change.
 func (c *codec) withNeighbours(repeats []frame, i int) (verdict.Reception, bool) {
-	const reach, clearly = 4, 7
+	const reach = 4
 	own, sum := &repeats[i], repeats[i]
 	sum.ratios, sum.risk = make([]float32, len(own.ratios)), 1
 	agreeing, opposed := 0, 0
 	for j := max(0, i-reach); j < min(len(repeats), i+reach+1); j++ {
 		if o := &repeats[j]; o.shape != own.shape {
 			continue
-		} else if slices.EqualFunc(own.ratios, o.ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly }) {
+		} else if !own.contradicts(o) {
 			sum.vote(o)
 			agreeing++
 		} else {

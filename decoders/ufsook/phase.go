@@ -1,6 +1,11 @@
 package ufsook
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/internal/dsp"
+)
 
 // What is here finds the bits that a bad or drifting sampling phase makes less sure than they look.
 
@@ -29,22 +34,96 @@ func (c *channel) hasRivalSFD(pairs []pair, ratios []float32) bool {
 	return false
 }
 
-// doubtLastZeros weakens the 0s after a field's last 1, where the phase may since have drifted to one at which a
-// dimmed 1 looks just so. A 0 at the other level, dark for a lamp that is mostly lit, cannot be such a 1.
-func (c *channel) doubtLastZeros(pairs []pair, ratios []float32, sinceSFD int) {
-	const most, leastDrift = 3.5, 0.012
-	last := len(ratios) - 1
-	for last > 0 && ratios[last] <= 0 {
-		last--
-	}
-	if last > 0 {
-		sinceSFD = 0
-	}
-	for i := last + 1; i < len(ratios) && isDimmed(c.partLit); i++ {
-		if (pairs[i].mean[0] > 0.5) == (c.partLit > 0.5) && c.drift*float64(sinceSFD+2*(i-last)) > leastDrift {
-			ratios[i] = max(ratios[i], -most)
+// measuredDrift is the least drift that explains how often the 0s change their level within a frame, which they do
+// twice in a cycle. A transmitter's own clock error shows in no other way.
+func (c *channel) measuredDrift(frames []frame) float64 {
+	changes, span := 0.0, 1.0
+	for _, f := range frames {
+		last, level := -1, 0.0
+		for k, ratio := range f.ratios {
+			p := c.pairAt(f.first + f.place(k))
+			if ratio >= 0 || math.Abs(p.mean[0]-0.5) < 0.25 {
+				continue
+			}
+			if last >= 0 {
+				span += float64(f.place(k) - last)
+			}
+			if last >= 0 && math.Abs(p.mean[0]-level) > 0.5 {
+				changes++
+			}
+			last, level = f.place(k), p.mean[0]
 		}
 	}
+	return changes / 2 / span
+}
+
+// changesOver is the share of the SFDs that blink otherwise than the one that many repeats before, if at all.
+func changesOver(frames []frame, repeats int) float64 {
+	changed, pairs := 0.0, 1e-9
+	for i := range frames {
+		for j := max(0, i-repeats); j < i; j++ {
+			if a, b := &frames[j], &frames[i]; dsp.Abs(b.first-a.first-repeats*a.period) <= repeats+1 {
+				if pairs++; (a.ratios == nil) != (b.ratios == nil) || a.ratios != nil && a.rising != b.rising {
+					changed++
+				}
+			}
+		}
+	}
+	return changed / pairs
+}
+
+// doubtBlindPhases judges a dimmed lamp's frames by how fast its phase moves. A transmitter may step it by a third
+// of a cycle at each repeat, so drift shows only over three.
+func (c *channel) doubtBlindPhases(frames []frame) {
+	const changesInACycle = 4
+	if len(frames) == 0 {
+		return
+	}
+	drift := max(c.drift, c.measuredDrift(frames), changesOver(frames, 3)/changesInACycle/float64(3*frames[0].period))
+	for i := range frames {
+		c.doubtBlindZeros(&frames[i], drift)
+	}
+}
+
+// doubtBlindZeros weakens the 0s of a dimmed lamp that may be 1s at a phase where they do not blink. Such a 1 is at
+// the level at which the lamp spends most time. A 0 is safe between two 1s that blink the same way, and just after one.
+// The next SFD is no witness, since the transmitter may have stepped its phase.
+func (c *channel) doubtBlindZeros(f *frame, drift float64) {
+	const clearOfEdge, mostBetween, caution = 0.012, 0.3, 3
+	ones := []int{sfdFrames / 2}
+	for k, ratio := range f.ratios {
+		if ratio > 0 {
+			ones = append(ones, f.place(k))
+		}
+	}
+	for k := range f.ratios {
+		at := f.place(k)
+		if f.ratios[k] >= 0 || math.Abs(c.pairAt(f.first+at).mean[0]-math.Round(c.partLit)) > 0.5 {
+			continue
+		}
+		next, _ := slices.BinarySearch(ones, at)
+		before := ones[next-1]
+		blind := (drift*float64(at-before) - clearOfEdge) / min(c.partLit, 1-c.partLit)
+		if next < len(ones) {
+			turned := c.pairAt(f.first+before).blink[0]*c.pairAt(f.first+ones[next]).blink[0] < 0
+			if !turned && drift*float64(ones[next]-before) < mostBetween {
+				continue
+			}
+			// The blink turns round only by way of the blind phases.
+			if turned {
+				blind = 1
+			}
+		}
+		if blind > 0 {
+			f.ratios[k] = max(f.ratios[k], float32(math.Log(min(caution*blind, 0.99))))
+		}
+	}
+}
+
+// closes reports whether the next SFD follows a frame, and blinks.
+func (c *channel) closes(f *frame) bool {
+	end := f.first + f.period
+	return c.fastAt(end) > 0 && c.has(end+2, 2) && c.apart(end+2, end+3) > leastBlink
 }
 
 // doubtCrossings weakens a 1 that lies between dark 0s and lit ones and blinks from the one level to the other,

@@ -40,6 +40,8 @@ func (s shape) possible() bool {
 	return s.period > sfdFrames && s.period%2 == 0 && (s.dd == 0 || s.dd >= sfdFrames && s.dd%2 == 0 && s.period > s.dd+ddFrames)
 }
 
+func isRound(bits int) bool { return bits%4 == 0 || bits == checkedBits+3 }
+
 // swapped is the shape if the two delimiters are taken for each other.
 func (s shape) swapped() shape { return shape{s.period, s.period - s.dd} }
 
@@ -209,7 +211,7 @@ func choose(trials []run, dimmed bool) (best run, ok bool) {
 	each := func(r run) float64 { return r.score / float64(len(r.starts)) }
 	round := func(r run) (count int) {
 		for _, bits := range []int{r.idBits(), r.payloadBits()} {
-			if bits%4 == 0 || bits == checkedBits+3 {
+			if isRound(bits) {
 				count++
 			}
 		}
@@ -228,6 +230,6 @@ func choose(trials []run, dimmed bool) (best run, ok bool) {
 		}
 		break
 	}
-	best.ambiguous = best.ambiguous || dimmed && best.dd > 0 && round(best) == 0 && round(run{shape: best.swapped()}) == 2
+	best.ambiguous = best.ambiguous || dimmed && best.dd > 0 && round(best) < 2 && round(run{shape: best.swapped()}) == 2
 	return best, true
 }

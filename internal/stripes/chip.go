@@ -230,3 +230,21 @@ func ChipNoise(strands []Strand) (measured, assumed float64) {
 	measured = 2 * sum / count
 	return measured, max(0.09, 1.3*measured)
 }
+
+// Smeared reports whether the light takes two chips or more to switch. An exposure that long turns lone chips over.
+func Smeared(strands []Strand) bool {
+	const mostStrands, leastStep = 16, 0.52
+	var levels, steps []float64
+	for k := 0; k < len(strands); k += 1 + len(strands)/mostStrands {
+		s := &strands[k]
+		sums := dsp.Integrate(s.Frame.Level)
+		for i := 2; i < len(s.Bounds)-1; i++ {
+			margin := 0.3 * (s.Bounds[i] - s.Bounds[i-1])
+			if levels = append(levels, sums.Mean(s.Bounds[i-1]+margin, s.Bounds[i]-margin)); i > 2 {
+				steps = append(steps, math.Abs(levels[len(levels)-1]-levels[len(levels)-2]))
+			}
+		}
+	}
+	swing := dsp.Quantile(levels, 0.97) - dsp.Quantile(levels, 0.03)
+	return dsp.Quantile(slices.DeleteFunc(steps, func(step float64) bool { return step < swing/5 }), 0.85) < leastStep*swing
+}

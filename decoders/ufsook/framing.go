@@ -1,0 +1,108 @@
+package ufsook
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/occkit/occkit/internal/dsp"
+)
+
+// What is here finds frames that read cleanly but are cut in the wrong places. They are cut alike in every repeat,
+// so no vote can catch them.
+
+// noisy is the deviation from which a delimiter may be missed, or imagined, in every repeat.
+const noisy = 0.055
+
+// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees,
+// though those between have 1s too. A few bits can agree by chance, so of those most pairs must.
+func alternates(chain []frame) bool {
+	const fewBits = 8
+	var active, pairs, agreeing [2]int
+	parity := func(a, b *frame) int { return dsp.Round((b.start-a.start)/(a.end-a.start)) % 2 }
+	for i, turn := 0, 0; i < len(chain); i++ {
+		b := &chain[i]
+		if turn ^= parity(&chain[max(i-1, 0)], b); b.hasOne() || b.lively {
+			active[turn]++
+		}
+		for j := max(0, i-6); j < i; j++ {
+			if a := &chain[j]; a.hasOne() && b.hasOne() {
+				if pairs[parity(a, b)]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
+					agreeing[parity(a, b)]++
+				}
+			}
+		}
+	}
+	return 2*min(active[0], active[1]) >= max(active[0], active[1]) && agreeing[1] == 0 && agreeing[0] > 0 && (chain[0].idBits() >= fewBits || 2*agreeing[0] > pairs[0])
+}
+
+// leavesBitsOut reports whether the frames are only one field of longer ones. Those that can be read then hardly
+// follow each other, and what comes after them blinks where a repeat would not.
+func (c *channel) leavesBitsOut(frames []frame) bool {
+	read, followed, contradicted := 0, 0, 0
+	for i, f := range frames {
+		next := f.first + f.period
+		if f.ratios == nil || !c.has(next, f.period) {
+			continue
+		}
+		if read++; i+1 < len(frames) && frames[i+1].first <= next+1 && frames[i+1].ratios != nil {
+			followed++
+			continue
+		}
+		strays := 0
+		for k, ratio := range f.ratios {
+			// Noise hides delimiters readily, so then only a stretch that does not blink at all is a bad phase.
+			if blink := c.apart(next+f.place(k), next+f.place(k)+1); ratio < 0 && blink > 2*leastBlink || c.noise > noisy && blink > leastBlink {
+				strays++
+			}
+		}
+		if strays > 1 {
+			contradicted++
+		}
+	}
+	return 2*contradicted > read && 4*followed < read
+}
+
+// mayBeMisframed reports whether a frame of an unusual length comes with noise, or with bits that look like HF. A
+// delimiter that is missed or imagined gives such lengths far more often than a designer does.
+func (c *channel) mayBeMisframed(frames []frame) bool {
+	if len(frames) == 0 || isRound(cmp.Or(frames[0].payloadBits(), frames[0].idBits())) {
+		return false
+	}
+	return c.noise > noisy || frames[0].dd > 0 && !slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && f.echoes == 0 })
+}
+
+// doubtRivalShapes looks for neighbours that send their SFDs together but differ on the frame's shape. Dimming or
+// noise has then misled one of them, and only a greater number of lamps stands.
+func doubtRivalShapes(groups [][]*lamp) {
+	convinced := func(group []*lamp) int {
+		return len(slices.DeleteFunc(slices.Clone(group), func(l *lamp) bool { return l.refusal != "" }))
+	}
+	for _, group := range groups {
+		own := group[0]
+		outvotes := func(rival []*lamp) bool {
+			return convinced(rival) >= convinced(group) && slices.ContainsFunc(rival, own.isNear) && (own.hasSFDsOf(rival[0]) || rival[0].hasSFDsOf(own))
+		}
+		if !isDimmed(own.duty) && own.noise < noisy || !slices.ContainsFunc(groups, outvotes) {
+			continue
+		}
+		for _, l := range group {
+			for i := range l.frames {
+				l.frames[i].ambiguous = true
+			}
+		}
+	}
+}
+
+// hasSFDsOf reports whether most of another lamp's SFDs fall on delimiters of frames of another shape in this one.
+func (l *lamp) hasSFDsOf(o *lamp) bool {
+	met := 0
+	for _, theirs := range o.frames {
+		if slices.ContainsFunc(l.frames, func(f frame) bool {
+			place := float64((theirs.start-f.start)/(f.end-f.start)) * float64(f.period)
+			return f.shape != theirs.shape && min(dsp.Abs(place), dsp.Abs(place-float64(f.dd))) < 1.55
+		}) {
+			met++
+		}
+	}
+	return met > 1 && 2*met > min(len(l.frames), len(o.frames))
+}
