@@ -21,6 +21,8 @@ type frame struct {
 	// misfit is how far the bits usually are from both a 1 and a 0, beyond what noise explains.
 	misfit    float64
 	ambiguous bool
+	// spotted says that its shape was found among noise, or among bits that look like HF.
+	spotted bool
 	// rotatable says that one of its 0s and the 1 after it would make as good an SFD.
 	rotatable bool
 	// echoes counts the bits that look like HF.

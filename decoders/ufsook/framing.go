@@ -1,7 +1,6 @@
 package ufsook
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/internal/dsp"
@@ -55,20 +54,22 @@ func (c *channel) leavesBitsOut(frames []frame) bool {
 				strays++
 			}
 		}
-		if strays > 1 {
+		if strays > 1 || strays > 0 && c.noise > noisy {
 			contradicted++
 		}
 	}
 	return 2*contradicted > read && 4*followed < read
 }
 
-// mayBeMisframed reports whether a frame of an unusual length comes with noise, or with bits that look like HF. A
-// delimiter that is missed or imagined gives such lengths far more often than a designer does.
-func (c *channel) mayBeMisframed(frames []frame) bool {
-	if len(frames) == 0 || isRound(cmp.Or(frames[0].payloadBits(), frames[0].idBits())) {
-		return false
-	}
-	return c.noise > noisy || frames[0].dd > 0 && !slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && f.echoes == 0 })
+// spotless reports whether some frame shows no sign of a missed or imagined delimiter. Such a slip gives a field of
+// an unusual length far more often than a designer does.
+func (c *channel) spotless(frames []frame) bool {
+	return c.noise <= noisy && slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && f.echoes == 0 && f.misfit < 1 })
+}
+
+// unusual reports whether a field has an unusual length. The IDs of a multiplex are as long as its lanes need.
+func (s shape) unusual(multiplexed bool) bool {
+	return !isRound(s.payloadBits()) || !isRound(s.idBits()) && !multiplexed
 }
 
 // doubtRivalShapes looks for neighbours that send their SFDs together but differ on the frame's shape. Dimming or

@@ -154,7 +154,7 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 	lanes, silent := lanesOf(group)
 	ids := map[string]bool{}
 	for _, n := range lanes {
-		n.packets, n.repeats = c.settle(n.lamps)
+		n.packets, n.repeats = c.settle(n.lamps, len(lanes) > 1 && n.sum.dd > 0)
 		if i := slices.IndexFunc(n.packets, func(p decoders.Packet) bool { return p.OK() }); i >= 0 {
 			n.id = n.packets[i].ID
 			ids[n.id.Hex()] = true

@@ -159,10 +159,9 @@ func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
 				frames = append(frames, c.readFrame(&runs[i], start))
 			}
 		}
-		if known.period == 0 && (c.leavesBitsOut(frames[first:]) || c.mayBeMisframed(frames[first:])) {
-			for k := first; k < len(frames); k++ {
-				frames[k].ambiguous = true
-			}
+		partial, spotless := c.leavesBitsOut(frames[first:]), c.spotless(frames[first:])
+		for k := first; k < len(frames) && known.period == 0; k++ {
+			frames[k].ambiguous, frames[k].spotted = frames[k].ambiguous || partial, !spotless
 		}
 	}
 	if isDimmed(c.partLit) {
@@ -222,11 +221,11 @@ func (f *frame) vote(o *frame) {
 	for i, r := range o.ratios {
 		f.ratios[i] += dsp.Clamp(r, -mostRatio, mostRatio)
 	}
-	f.risk, f.rotatable = f.risk*max(o.risk, 1e-9), f.rotatable && o.rotatable
+	f.risk, f.rotatable, f.spotted = f.risk*max(o.risk, 1e-9), f.rotatable && o.rotatable, f.spotted && o.spotted
 }
 
 // settle votes over the lamps of each repeat, and then over neighbouring repeats for those still unclear.
-func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []frame) {
+func (c *codec) settle(lamps []*lamp, multiplexed bool) (packets []decoders.Packet, repeats []frame) {
 	var all []frame
 	for _, l := range lamps {
 		all = append(all, l.frames...)
@@ -247,7 +246,7 @@ func (c *codec) settle(lamps []*lamp) (packets []decoders.Packet, repeats []fram
 	halved := c.knownShape().period == 0 && slices.ContainsFunc(chainsOf(repeats), alternates)
 	receptions := make([]verdict.Reception, len(repeats))
 	for i := range repeats {
-		repeats[i].ambiguous = repeats[i].ambiguous || halved
+		repeats[i].ambiguous = repeats[i].ambiguous || halved || repeats[i].spotted && repeats[i].unusual(multiplexed)
 	}
 	for i := range repeats {
 		r := c.reception(&repeats[i])

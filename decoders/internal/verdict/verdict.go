@@ -18,6 +18,8 @@ const (
 	// toleratedJointly is the most that the risks of agreeing receptions may multiply to. It is higher, since
 	// they would also have to be wrong in the same bits.
 	toleratedJointly = 1e-5
+	// guesswork is the risk of a reception in which one bit is hardly seen at all.
+	guesswork = 0.4
 	// strongGuard is the size from which a check outweighs what the neighbours say.
 	strongGuard = 12
 )
@@ -106,7 +108,7 @@ func Settle(receptions []Reception) []decoders.Packet {
 		switch weak := r.GuardBits < strongGuard; {
 		case r.Problem != "":
 			packets[i] = r.Packet
-		case weak && (rivals > agreeing && (agreeing == 1 || before && after) || agreeing == 1 && disputed(r, near)):
+		case weak && (rivals > agreeing && (agreeing <= 1 || before && after) || agreeing <= 1 && disputed(r, near)):
 			packets[i] = r.Packet
 			packets[i].Problem = "it differs from the repeats around it"
 		case agreeing > 1 && risk < toleratedJointly:
@@ -134,11 +136,10 @@ func disputed(r *Reception, near []Reception) bool {
 func backing(r *Reception, near []Reception) (count int, risk float64) {
 	risk = 1
 	for j := range near {
-		if r.Same(&near[j]) {
-			count++
-			// A repeating signal misread wholesale is misread alike each time, so guesswork backs nothing.
-			if near[j].Doubt < 1.5 {
-				risk *= near[j].risk()
+		// A repeating signal misread wholesale is misread alike each time, so guesswork backs nothing.
+		if o := &near[j]; r.Same(o) && o.risk() < guesswork {
+			if count++; o.Doubt < 1.5 {
+				risk *= o.risk()
 			}
 		}
 	}
