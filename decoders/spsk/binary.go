@@ -1,6 +1,7 @@
 package spsk
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -177,6 +178,9 @@ func (c *chips) packets() []decoders.Packet {
 			r.Payload, r.Doubt, r.Guard = codes.ValueOfBits(verdict.Hard(sum)), verdict.Doubt(sum...), decoders.CheckRepeat
 		}
 	}
+	for i, turning := 0, takeTurns(bodies); i < len(voted) && turning; i++ {
+		voted[i].Problem = cmp.Or(voted[i].Problem, "packets of two lengths take turns, as when the phase is read upside down")
+	}
 	packets := verdict.Settle(voted)
 	for i := range packets {
 		if !packets[i].OK() {
@@ -184,6 +188,16 @@ func (c *chips) packets() []decoders.Packet {
 		}
 	}
 	return packets
+}
+
+func takeTurns(bodies [][]float32) bool {
+	turns := 0
+	for i := 2; i < len(bodies); i++ {
+		if len(bodies[i]) == len(bodies[i-2]) && len(bodies[i]) != len(bodies[i-1]) {
+			turns++
+		}
+	}
+	return turns > 1 && 2*turns > len(bodies)-2
 }
 
 // varied reports whether the runs of equal symbols differ in length as data's do. Two lamps that beat make even runs.

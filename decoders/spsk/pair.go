@@ -51,8 +51,11 @@ func (l *link) carries() bool {
 	if switches, holds, _ := l.blinksAlong(); switches && (holds || l.reference.wave.Frequency > 0.25) {
 		return true
 	}
-	return len(dsp.Extremes(l.data.signal, 1)) > len(dsp.Extremes(l.reference.signal, 1)) && (l.reference.wave.Frequency > slow ||
-		slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return isVaried(p) && p.Payload.Len >= leastBits }))
+	own, theirs := len(dsp.Extremes(l.data.signal, 1)), len(dsp.Extremes(l.reference.signal, 1))
+	if l.reference.wave.Frequency > slow {
+		return own > theirs
+	}
+	return own > 2*theirs+len(l.packets) && slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return isVaried(p) && p.Payload.Len >= leastBits })
 }
 
 // afterSibling reads a lamp again with the shift that another on the same reference implies. A lamp that is a whole

@@ -81,6 +81,7 @@ func (c *channel) readFrame(r *run, start int) frame {
 		ratios, misfit := c.ratios(pairs)
 		f.misfit += misfit / float64(r.idBits()+r.payloadBits())
 		c.doubtCrossings(pairs, ratios)
+		c.doubtTurns(pairs, ratios)
 		f.rotatable, darkest = f.rotatable || c.hasRivalSFD(pairs, ratios), max(darkest, longestDark(pairs))
 		return ratios[1:]
 	}

@@ -12,26 +12,45 @@ import (
 // noisy is the deviation from which a delimiter may be missed, or imagined, in every repeat.
 const noisy = 0.055
 
-// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees,
-// though those between have 1s too. A few bits can agree by chance, so of those most pairs must.
-func alternates(chain []frame) bool {
-	const fewBits = 8
-	var active, pairs, agreeing [2]int
+// turns compares the frames of a chain that are an even and an odd number of repeats apart.
+type turns struct{ active, pairs, agreeing [2]int }
+
+func turnsOf(chain []frame) (t turns) {
 	parity := func(a, b *frame) int { return dsp.Round((b.start-a.start)/(a.end-a.start)) % 2 }
 	for i, turn := 0, 0; i < len(chain); i++ {
 		b := &chain[i]
 		if turn ^= parity(&chain[max(i-1, 0)], b); b.hasOne() || b.lively {
-			active[turn]++
+			t.active[turn]++
 		}
 		for j := max(0, i-6); j < i; j++ {
 			if a := &chain[j]; a.hasOne() && b.hasOne() {
-				if pairs[parity(a, b)]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
-					agreeing[parity(a, b)]++
+				if t.pairs[parity(a, b)]++; a.like(b) && (slices.Min(a.ratios) >= 0 || dsp.Correlation(a.ratios, b.ratios) > 0.75) {
+					t.agreeing[parity(a, b)]++
 				}
 			}
 		}
 	}
-	return 2*min(active[0], active[1]) >= max(active[0], active[1]) && agreeing[1] == 0 && agreeing[0] > 0 && (chain[0].idBits() >= fewBits || 2*agreeing[0] > pairs[0])
+	return t
+}
+
+// alternates spots an ID and a payload of one length, where a DD passes for an SFD: only every other frame agrees,
+// though those between have 1s too. A few bits can agree by chance, so of those most pairs must.
+func alternates(chain []frame) bool {
+	const fewBits = 8
+	t := turnsOf(chain)
+	return 2*min(t.active[0], t.active[1]) >= max(t.active[0], t.active[1]) && t.agreeing[1] == 0 && t.agreeing[0] > 0 &&
+		(chain[0].idBits() >= fewBits || 2*t.agreeing[0] > t.pairs[0])
+}
+
+// mayBeHalves reports whether every other SFD of some lamps' repeats may be a DD. Dimming and noise make the two
+// alike, and then only repeats that agree an odd number apart rule it out.
+func mayBeHalves(repeats []frame, first *lamp) bool {
+	chains := chainsOf(repeats)
+	unclear := isDimmed(first.duty) || first.noise > 2*noisy
+	if unclear && slices.ContainsFunc(repeats, func(f frame) bool { return f.dd == 0 && f.hasOne() }) {
+		return !slices.ContainsFunc(chains, func(chain []frame) bool { return turnsOf(chain).agreeing[1] > 0 })
+	}
+	return slices.ContainsFunc(chains, alternates)
 }
 
 // leavesBitsOut reports whether the frames are only one field of longer ones. Those that can be read then hardly
@@ -61,10 +80,18 @@ func (c *channel) leavesBitsOut(frames []frame) bool {
 	return 2*contradicted > read && 4*followed < read
 }
 
-// spotless reports whether some frame shows no sign of a missed or imagined delimiter. Such a slip gives a field of
+// spotless reports whether most frames show no sign of a missed or imagined delimiter. Such a slip gives a field of
 // an unusual length far more often than a designer does.
 func (c *channel) spotless(frames []frame) bool {
-	return c.noise <= noisy && slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && f.echoes == 0 && f.misfit < 1 })
+	lead := 0
+	for _, f := range frames {
+		if f.ratios != nil && f.echoes == 0 && f.misfit < 1 {
+			lead++
+		} else if f.ratios != nil {
+			lead--
+		}
+	}
+	return lead > 0 && c.noise <= noisy
 }
 
 // unusual reports whether a field has an unusual length. The IDs of a multiplex are as long as its lanes need.
@@ -81,9 +108,9 @@ func doubtRivalShapes(groups [][]*lamp) {
 	for _, group := range groups {
 		own := group[0]
 		outvotes := func(rival []*lamp) bool {
-			return convinced(rival) >= convinced(group) && slices.ContainsFunc(rival, own.isNear) && (own.hasSFDsOf(rival[0]) || rival[0].hasSFDsOf(own))
+			return convinced(rival) >= convinced(group) && slices.ContainsFunc(rival, own.isNear) && (own.sharesDelimiters(rival[0]) || rival[0].sharesDelimiters(own))
 		}
-		if !isDimmed(own.duty) && own.noise < noisy || !slices.ContainsFunc(groups, outvotes) {
+		if !isDimmed(own.duty) && own.noise < noisy && !own.frames[0].unusual(true) || !slices.ContainsFunc(groups, outvotes) {
 			continue
 		}
 		for _, l := range group {
@@ -94,13 +121,14 @@ func doubtRivalShapes(groups [][]*lamp) {
 	}
 }
 
-// hasSFDsOf reports whether most of another lamp's SFDs fall on delimiters of frames of another shape in this one.
-func (l *lamp) hasSFDsOf(o *lamp) bool {
+// sharesDelimiters reports whether most of another lamp's frames share a delimiter with frames of another shape in this one.
+func (l *lamp) sharesDelimiters(o *lamp) bool {
 	met := 0
 	for _, theirs := range o.frames {
 		if slices.ContainsFunc(l.frames, func(f frame) bool {
 			place := float64((theirs.start-f.start)/(f.end-f.start)) * float64(f.period)
-			return f.shape != theirs.shape && min(dsp.Abs(place), dsp.Abs(place-float64(f.dd))) < 1.55
+			meets := func(place float64) bool { return min(dsp.Abs(place), dsp.Abs(place-float64(f.dd))) < 1.55 }
+			return f.shape != theirs.shape && (meets(place) || meets(place+float64(theirs.dd)))
 		}) {
 			met++
 		}

@@ -184,7 +184,7 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 // unverifiedScore is what a lane with no good packet is worth: noise easily makes a few short frames.
 func (n *lane) unverifiedScore() float64 {
 	const convincingFrames = 80
-	return min(0.3+0.2*float64(len(n.repeats)*n.sum.period)/convincingFrames, 0.3+0.1*float64(len(n.repeats)), 0.6)
+	return min(0.3+0.2*float64(len(n.repeats)*n.sum.period)/convincingFrames, 0.25+0.1*float64(len(n.repeats)), 0.6)
 }
 
 func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Finding {

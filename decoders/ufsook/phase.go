@@ -144,3 +144,18 @@ func (c *channel) doubtCrossings(pairs []pair, ratios []float32) {
 		before = after
 	}
 }
+
+// doubtTurns weakens the 0s between two 1s that blink opposite ways. The phase crossed an edge between them, and a 1
+// in which it does so at speed looks like a 0.
+func (c *channel) doubtTurns(pairs []pair, ratios []float32) {
+	before := 0
+	for after := 1; after < len(ratios) && c.drift > fastDrift; after++ {
+		if ratios[after] <= 0 {
+			continue
+		}
+		for i := before + 1; i < after && pairs[before].blink[0]*pairs[after].blink[0] < 0; i++ {
+			ratios[i] = max(ratios[i], -float32(math.Log(float64(2*(after-before)))))
+		}
+		before = after
+	}
+}

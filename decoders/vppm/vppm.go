@@ -66,6 +66,9 @@ func (w *waveform) transmit(m emit.Message, length unit.Seconds) (*emit.Transmis
 	if w.checked != "off" {
 		data = w.crc.Append(data)
 	}
+	if last := len(data) - 1; w.outer && w.checked != "off" && last > 2 && data[last] == 0 && w.crc.Holds(data[:last]) {
+		return nil, errors.New("this payload's CRC ends in a zero byte, which the padding of RS would hide: set crc=x-25, or rs=off")
+	}
 	bits := codes.Unpack(data, 8)
 	if w.outer {
 		bits = codes.Unpack(codes.RS15x11.EncodeAll(codes.Pack(bits, 4)), 4)

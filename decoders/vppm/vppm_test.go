@@ -23,6 +23,17 @@ func TestTheWaveform(t *testing.T) {
 	}
 }
 
+func TestAPayloadThatRSPaddingWouldShortenIsNotSent(t *testing.T) {
+	sender := (&Case{Mode: "vppm", Payload: "71b6ec739fb383093dd72a30bcf3f44459"}).Scenario(t).Transmitters[0]
+	if sender.Settings = []string{"rs=on", "crc=x-25"}; Must(sender.Modulate(0))(t) == nil {
+		t.Error("X-25 sends nothing")
+	}
+	sender.Settings = []string{"rs=on"}
+	if _, err := sender.Modulate(0); err == nil || !strings.Contains(err.Error(), "zero byte") {
+		t.Error(err)
+	}
+}
+
 func TestVPPM(t *testing.T) {
 	const payload = "4429159e42cd6decbd70"
 	Run(t, "vppm", "start=0.0123", []Case{

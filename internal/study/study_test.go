@@ -63,7 +63,15 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"a video reads both ways", "ook", 2538}, {"scraps make a frame with no CRC", "rsfsk", 2575},
 		{"a beat is a frame of one bit", "hspsk", 3027}, {"a shadow cuts a packet short", "hspsk", 3289}, {"only the ID's SFD blinks", "ufsook", 3483},
 		{"noise hides a dimmed DD", "ufsook", 4181}, {"an empty frame holds by chance", "cmfsk", 4274},
-		{"a slipped clock mixes two packets", "cook", 4326},
+		{"a slipped clock mixes two packets", "cook", 4326}, {"a long exposure turns lone chips over", "ook", 10389},
+		{"blur spoils a byte and its sum alike", "ook", 5453}, {"nothing confirms a lone packet's clock", "fsk", 5616},
+		{"only the ID is found of each repeat", "ufsook", 5792}, {"the last 0s are at a blind phase", "ufsook", 14537},
+		{"drift undoes the transmitter's step", "ufsook", 16904}, {"only every other delimiter blinks", "ufsook", 64175},
+		{"neighbours differ on the shape", "ufsook", 15506}, {"0s on an edge pass for a DD", "ufsook", 29915},
+		{"an unseen bit backs a shadow", "ufsook", 50578}, {"a 1 crosses an edge in each repeat", "ufsook", 90759},
+		{"no blink passes the CRC-3", "ufsook", 102307}, {"an indicator is a slow beat's reference", "ufsook", 24220},
+		{"one clear 1 outweighs two faint 0s", "ufsook", 76886},
+		{"a shadow halves a packet", "s2psk", 11055}, {"upside down, one packet is two", "s2psk", 21663},
 	} {
 		all := trial.Generators()
 		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/codes"
 	"github.com/occkit/occkit/internal/synth"
 	"github.com/occkit/occkit/internal/unit"
 )
@@ -70,6 +71,10 @@ func vppmScene(random *rand.Rand) (*synth.Scenario, error) {
 	}}
 	t.Payload = randomValue(random, 8*(4+random.IntN(20)))
 	if t.Settings[2] == "checked=off" {
+		t.Settings[1] = "rs=off"
+	}
+	// One payload in 256 cannot be sent in RS, since its CRC ends as the padding does.
+	if checked := codes.MCRF4XX.Append(t.Payload.Bytes); t.Settings[1] == "rs=on" && checked[len(checked)-1] == 0 {
 		t.Settings[1] = "rs=off"
 	}
 	s, err := synth.For(t)

@@ -111,6 +111,8 @@ func Settle(receptions []Reception) []decoders.Packet {
 		case weak && (rivals > agreeing && (agreeing <= 1 || before && after) || agreeing <= 1 && disputed(r, near)):
 			packets[i] = r.Packet
 			packets[i].Problem = "it differs from the repeats around it"
+		case weak && rivals > 1 && rivals >= agreeing && !slices.ContainsFunc(near, func(o Reception) bool { return o.Sure() && o.Same(r) }):
+			packets[i] = Alone(*r)
 		case agreeing > 1 && risk < toleratedJointly:
 			packets[i] = r.Packet
 			packets[i].Check = cmp.Or(r.Guard, decoders.CheckRepeat)
