@@ -55,8 +55,8 @@ func (p pair) distance(o pair) float64 {
 // leastBlink is the least that the two frames of the SFD's 1 must differ by, for the phase to be used.
 const leastBlink = 0.3
 
-// fastDrift is the drift from which the phase may cross an edge within any few bits.
-const fastDrift = 0.008
+// From slowDrift on, the phase crosses an edge in a clip of seconds, and from fastDrift within any few bits.
+const slowDrift, fastDrift = 1e-3, 0.008
 
 func (c *channel) readFrame(r *run, start int) frame {
 	step := (c.times[len(c.times)-1] - c.times[0]) / unit.Seconds(len(c.times)-1)
@@ -95,10 +95,6 @@ func (c *channel) readFrame(r *run, start int) frame {
 	if r.dd > 0 && slices.Max(f.ratios) <= 0 && max(c.apart(start+r.dd+2, start+r.dd+4), c.apart(start+r.dd+3, start+r.dd+5)) < leastBlink {
 		f.ratios = nil
 	}
-	// A payload that is the ID again, less a first 0, is the next repeat with its SFD taken for a DD.
-	if ids := r.idBits(); 2*r.dd == r.period && ids > 1 && f.ratios != nil {
-		f.ambiguous = f.ambiguous || slices.EqualFunc(f.ratios[1:ids], f.ratios[ids:], func(a, b float32) bool { return a*b > -4 })
-	}
 	// Dimming leaves phases at which a 1 does not blink, and drift can reach one after the SFD.
 	const crystal = 4e-4
 	if dimmed := isDimmed(c.partLit); !c.closes(&f) || dimmed && (c.drift+crystal)*float64(r.period) > 0.03 {
@@ -127,7 +123,7 @@ func (c *channel) ratios(pairs []pair) (ratios []float32, misfit float64) {
 	if c.drift > fastDrift {
 		// A 1 whose phase crosses an edge between its frames is a perfect 0.
 		change, most = 3.5, 3-math.Log(c.drift)
-	} else if c.drift > 1e-3 {
+	} else if c.drift > slowDrift {
 		change = 5
 	}
 	// An edge takes about this part of a cycle, so a 0 that drifts across one blinks by this much.

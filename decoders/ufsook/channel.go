@@ -22,6 +22,9 @@ type channel struct {
 	samples []sample
 	seen    []bool
 	times   []unit.Seconds
+	// places has where the lamp was, in a picture of that many lines.
+	places []unit.Point
+	lines  int
 	// drift is how far the sampling phase moves in a frame, in cycles of the wave.
 	drift float64
 	// partLit is the level of HF, and noise the deviation of a level.
@@ -35,7 +38,7 @@ const tiltWeight = 0.4
 
 func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz, noise float64) *channel {
 	const usualMultiple = 4
-	c := &channel{series: s, noise: dsp.Clamp(noise, 0.012, 0.3)}
+	c := &channel{series: s, lines: g.Lines, noise: dsp.Clamp(noise, 0.012, 0.3)}
 	c.drift = usualMultiple * math.Abs(float64(g.Period)*float64(step)*float64(nominal)-1)
 	// Under a rolling shutter, a lamp that moves in the picture is sampled earlier or later.
 	const usualReadout = 0.7
@@ -47,6 +50,7 @@ func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.
 	for i := first; i < len(s.Level); i += step {
 		c.samples = append(c.samples, sample{float64(s.Level[i]), tiltWeight * float64(s.TiltX[i]), tiltWeight * float64(s.TiltY[i])})
 		c.seen, c.times = append(c.seen, s.Seen[i]), append(c.times, g.Times[i])
+		c.places = append(c.places, g.Place(s.Light, i))
 	}
 	return c
 }

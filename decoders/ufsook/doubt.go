@@ -87,7 +87,7 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 	case knownShape:
 		return covered > 0.3*l.seenFor || repeats > 2
 	case first.period < short:
-		return first.period > shortest && l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && misfit < 2 && 2*alike >= len(misfits)
+		return first.period > shortest && l.noise < 0.12 && repeats >= 4 && covered > 0.6*l.seenFor && dsp.Quantile(misfits, 0.7) < 2 && 2*alike >= len(misfits)
 	case len(misfits) == 1:
 		return 2*first.dd != first.period && covered > 0.3*l.seenFor && misfit < 1.2 && before.echoes == 0 && before.risk == 0 && verdict.Doubt(before.ratios...) < 1e-3
 	case alternates(chain):

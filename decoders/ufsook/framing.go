@@ -46,11 +46,17 @@ func alternates(chain []frame) bool {
 // alike, and then only repeats that agree an odd number apart rule it out.
 func mayBeHalves(repeats []frame, first *lamp) bool {
 	chains := chainsOf(repeats)
-	unclear := isDimmed(first.duty) || first.noise > 2*noisy
+	unclear := isDimmed(first.duty) || first.noise > noisy
 	if unclear && slices.ContainsFunc(repeats, func(f frame) bool { return f.dd == 0 && f.hasOne() }) {
 		return !slices.ContainsFunc(chains, func(chain []frame) bool { return turnsOf(chain).agreeing[1] > 0 })
 	}
 	return slices.ContainsFunc(chains, alternates)
+}
+
+// isDouble reports whether the payload is the ID again, less a first 0: the next repeat, with its SFD taken for a DD.
+func (f *frame) isDouble() bool {
+	ids := f.idBits()
+	return 2*f.dd == f.period && ids > 1 && slices.EqualFunc(f.ratios[1:ids], f.ratios[ids:], func(a, b float32) bool { return a*b > -4 })
 }
 
 // leavesBitsOut reports whether the frames are only one field of longer ones. Those that can be read then hardly

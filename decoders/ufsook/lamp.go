@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/dsp"
 	"github.com/occkit/occkit/internal/traces"
 	"github.com/occkit/occkit/internal/unit"
@@ -129,6 +130,9 @@ func (l *lamp) add(c *channel, known shape) {
 			}
 		}
 	}
+	if (c.drift > slowDrift || usualMisfit(frames) > 1.5) && !mostlyClear(frames) {
+		c.follow(frames)
+	}
 	// One repeat at another phase settles where the frames begin.
 	settled := slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && !f.rotatable })
 	for _, f := range frames {
@@ -166,6 +170,16 @@ func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
 		c.doubtBlindPhases(frames)
 	}
 	return frames
+}
+
+func mostlyClear(frames []frame) bool {
+	clearOnes := 0
+	for _, f := range frames {
+		if f.ratios != nil && verdict.Doubt(f.ratios...) < 1e-4 {
+			clearOnes++
+		}
+	}
+	return 4*clearOnes >= 3*len(frames)
 }
 
 func usualMisfit(frames []frame) float64 {

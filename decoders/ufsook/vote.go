@@ -74,10 +74,10 @@ func (c *codec) settle(lamps []*lamp, multiplexed bool) (packets []decoders.Pack
 		repeats, voters = append(repeats, all[i]), append(voters, 1)
 		repeats[len(repeats)-1].ratios = slices.Clone(all[i].ratios)
 	}
-	halved := c.knownShape().period == 0 && mayBeHalves(repeats, lamps[0])
+	miscut := c.knownShape().period == 0 && (mayBeHalves(repeats, lamps[0]) || slices.ContainsFunc(repeats, func(f frame) bool { return f.isDouble() && f.hasOne() }))
 	receptions := make([]verdict.Reception, len(repeats))
 	for i := range repeats {
-		repeats[i].ambiguous = repeats[i].ambiguous || halved || repeats[i].spotted && repeats[i].unusual(multiplexed)
+		repeats[i].ambiguous = repeats[i].ambiguous || miscut || repeats[i].spotted && repeats[i].unusual(multiplexed)
 	}
 	for i := range repeats {
 		r := c.reception(&repeats[i])

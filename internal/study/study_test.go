@@ -71,6 +71,8 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"an unseen bit backs a shadow", "ufsook", 50578}, {"a 1 crosses an edge in each repeat", "ufsook", 90759},
 		{"no blink passes the CRC-3", "ufsook", 102307}, {"an indicator is a slow beat's reference", "ufsook", 24220},
 		{"one clear 1 outweighs two faint 0s", "ufsook", 76886},
+		{"a sharp edge excuses any level", "ufsook", 50426}, {"two repeats are one frame", "ufsook", 56578},
+		{"a course explains blind 1s away", "ufsook", 124174}, {"one short frame in three reads", "ufsook", 131414},
 		{"a shadow halves a packet", "s2psk", 11055}, {"upside down, one packet is two", "s2psk", 21663},
 	} {
 		all := trial.Generators()

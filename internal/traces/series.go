@@ -47,6 +47,15 @@ func (g *Grid) Time(slot float64) unit.Seconds {
 	return g.Times[i] + unit.Seconds(slot-float64(i))*g.Period
 }
 
+// Place is where a light was at a slot, or just before a dropped frame.
+func (g *Grid) Place(light *decoders.Light, slot int) unit.Point {
+	for g.frames[slot] < 0 {
+		slot--
+	}
+	sample := &light.Trace[g.frames[slot]]
+	return unit.Point{X: float64(sample.X), Y: float64(sample.Y)}
+}
+
 // Series is a light on the grid, scaled from 0 at its darkest to 1 at its brightest.
 type Series struct {
 	Light               *decoders.Light
