@@ -14,11 +14,11 @@ import (
 // reception reads a frame's ratios as a packet.
 func (c *codec) reception(f *frame) verdict.Reception {
 	r := verdict.Reception{Packet: decoders.Packet{Start: f.start, End: f.end}, Doubt: verdict.Doubt(f.ratios...) + f.risk}
-	bits := verdict.Hard(f.ratios)
+	bits, blank := verdict.Hard(f.ratios), false
 	for i, field := range []codes.Bits{bits[:f.idBits()], bits[f.idBits():]} {
 		if len(field) == checkedBits+3 && c.crc != "off" {
 			if slices.Equal(codes.CRC3(field[:checkedBits]), field[checkedBits:]) {
-				field, r.Guard = field[:checkedBits], decoders.CheckCRC3
+				field, r.Guard, blank = field[:checkedBits], decoders.CheckCRC3, blank || !slices.Contains(field, 1)
 			} else if c.crc == "on" {
 				r.Problem = "its CRC-3 does not hold"
 			} else {
@@ -28,8 +28,8 @@ func (c *codec) reception(f *frame) verdict.Reception {
 		}
 		*[]*codes.Value{&r.ID, &r.Payload}[i] = codes.ValueOfBits(field)
 	}
-	// A lamp that does not blink at all passes the check too.
-	if r.Guard != decoders.Unchecked && f.hasOne() && r.ID.Len+r.Payload.Len+3*min(r.ID.Len, 1)+3*min(r.Payload.Len, 1) == len(bits) {
+	// A field in which the lamp does not blink at all passes the check too.
+	if r.Guard != decoders.Unchecked && !blank && r.ID.Len+r.Payload.Len+3*min(r.ID.Len, 1)+3*min(r.Payload.Len, 1) == len(bits) {
 		r.GuardBits = 3
 	}
 	if f.ambiguous {

@@ -51,13 +51,21 @@ func (p *patch) rectify(f *video.Frame, luma pixels.Plane, factor float64, q qua
 type borders [2][patchSide]float32
 
 func (b *borders) add(before, after *patch) {
-	const every, most = 3, 12
-	for line := 1; line < patchSide; line += every {
-		for axis, stride := range [2]int{1, patchSide} {
-			start := line * (patchSide + 1 - stride)
-			change := func(i int) int { return int(after.y[start+i*stride]) - int(before.y[start+i*stride]) }
-			for i := 2; i < patchSide-1; i++ {
-				b[axis][i] += float32(min(dsp.Abs(change(i)+change(i+1)-change(i-1)-change(i-2)), 2*most))
+	// Lines are summed in bands as wide as the finest cell, against noise.
+	const band, most = patchSide / mostCells, 24
+	var across, down [patchSide / band][patchSide]int16
+	for y := range patchSide {
+		now, then := after.y[y*patchSide:][:patchSide], before.y[y*patchSide:][:patchSide]
+		for x := range patchSide {
+			change := int16(now[x]) - int16(then[x])
+			across[y/band][x] += change
+			down[x/band][y] += change
+		}
+	}
+	for axis, bands := range [2]*[patchSide / band][patchSide]int16{&across, &down} {
+		for k := range bands {
+			for i, change := 2, &bands[k]; i < patchSide-1; i++ {
+				b[axis][i] += float32(min(dsp.Abs(int(change[i]+change[i+1]-change[i-1]-change[i-2])), band*most)) / band
 			}
 		}
 	}
@@ -72,14 +80,16 @@ func (b *borders) contrasts(axis, cells int) (contrasts []float32) {
 	}
 	for k := 1; k < cells; k++ {
 		on, off := level(float64(k)*pitch), max(level((float64(k)-0.5)*pitch), level((float64(k)+0.5)*pitch))
-		contrasts = append(contrasts, (on-off)/(on+off+40))
+		contrasts = append(contrasts, (on-off)/(on+off+30))
 	}
 	return contrasts
 }
 
+// The contrasts at which a grid is believed at once, and after a long trial.
+const clearContrast, faintContrast = 0.07, 0.03
+
 // grid finds the numbers of cells whose every border stands out, or gives 0 and 0.
-func (b *borders) grid() (columns, rows int) {
-	const leastContrast = 0.07
+func (b *borders) grid(leastContrast float64) (columns, rows int) {
 	var counts [2]int
 	for axis := range counts {
 		top := 0.0
@@ -91,7 +101,7 @@ func (b *borders) grid() (columns, rows int) {
 	}
 	// Filler can make whole lines of cells alike, which hides most borders one way. Grids are square as a rule.
 	for axis, other := range [2]int{counts[1], counts[0]} {
-		if counts[axis] == 0 && other > 0 && dsp.Quantile(b.contrasts(axis, other), 0.85) > 2*leastContrast {
+		if counts[axis] == 0 && other > 0 && float64(dsp.Quantile(b.contrasts(axis, other), 0.85)) > 2*leastContrast {
 			counts[axis] = other
 		}
 	}

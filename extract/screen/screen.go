@@ -14,6 +14,8 @@ import (
 const (
 	// trialFrames is how long a quadrangle is watched for a grid, and rest how long it is then left alone.
 	trialFrames, rest = 12, 108
+	// longTrial is for a fast camera, and for a faint grid.
+	longTrial = 4 * trialFrames
 	// searchEvery is the number of frames between searches for new quadrangles.
 	searchEvery = 30
 	// windowFrames is two minutes, of which the next window has two thirds again.
@@ -174,13 +176,24 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 		t.borders.add(t.trial[len(t.trial)-3], p)
 	}
 	// A slow camera sees more in fewer frames, and a fast one less.
-	if len(t.trial) >= trialFrames && (p.Time-t.trial[0].Time > 0.35 || len(t.trial) >= 4*trialFrames) {
+	if len(t.trial) >= longTrial || len(t.trial) >= trialFrames && p.Time-t.trial[0].Time > 0.35 && !t.needsLonger() {
 		f.judge(t)
 	}
 }
 
+// needsLonger reports whether a screen shows a grid too faintly to tell it from noise as yet.
+func (t *track) needsLonger() bool {
+	plain, _ := t.borders.grid(clearContrast)
+	faint, _ := t.borders.grid(faintContrast)
+	return plain == 0 && faint > 0 && !t.whole
+}
+
 func (f *Follower) judge(t *track) {
-	if columns, rows := t.borders.grid(); columns > 0 {
+	columns, rows := t.borders.grid(clearContrast)
+	if columns == 0 && len(t.trial) >= longTrial && !t.whole {
+		columns, rows = t.borders.grid(faintContrast)
+	}
+	if columns > 0 {
 		t.grid.Columns, t.grid.Rows = columns, rows
 		for _, p := range t.trial {
 			t.grid.Frames = append(t.grid.Frames, p.cellsOf(columns, rows))

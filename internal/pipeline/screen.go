@@ -8,6 +8,7 @@ import (
 	"github.com/occkit/occkit/extract/qrcode"
 	"github.com/occkit/occkit/extract/screen"
 	"github.com/occkit/occkit/internal/modeset"
+	"github.com/occkit/occkit/internal/retime"
 	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/video"
 )
@@ -90,6 +91,14 @@ func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders
 		f := reader.ReadGrid(grid)
 		if others = append(others, f); f.Score > best.Score {
 			best = f
+		}
+	}
+	if filmed := retime.GridWithoutRepeats(grid); filmed != nil {
+		for _, reader := range readers {
+			if f := reader.ReadGrid(filmed); f.Score > best.Score {
+				best = f
+				best.Notes = append(best.Notes, "the file repeats frames")
+			}
 		}
 	}
 	if best.Score < decoders.Floor {

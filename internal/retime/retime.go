@@ -3,7 +3,6 @@
 package retime
 
 import (
-	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -17,21 +16,71 @@ var cameraRates = []int{24, 25, 30, 50}
 // WithoutRepeats is the window as the camera filmed it, or nil where no conversion fits. A lamp's own rhythm
 // can imitate one, so the result is a second reading to try and no replacement.
 func WithoutRepeats(w *decoders.Window) *decoders.Window {
+	fresh := filmed(w.FramePeriod(), func() []bool { return changes(w) })
+	if fresh == nil {
+		return nil
+	}
+	out := *w
+	out.Times, out.Lights = evenTimes(some(w.Times, fresh)), nil
+	for _, light := range w.Lights {
+		l := *light
+		if l.Trace = some(light.Trace, fresh); l.Stripes != nil {
+			l.Stripes = &decoders.Stripes{Axis: l.Stripes.Axis, Profiles: some(l.Stripes.Profiles, fresh)}
+		}
+		out.Lights = append(out.Lights, &l)
+	}
+	return &out
+}
+
+// GridWithoutRepeats is WithoutRepeats for a screen of cells.
+func GridWithoutRepeats(g *decoders.Grid) *decoders.Grid {
+	times := make([]unit.Seconds, len(g.Frames))
+	for i := range times {
+		times[i] = g.Frames[i].Time
+	}
+	fresh := filmed(unit.UsualStep(times), func() []bool { return cellChanges(g) })
+	if fresh == nil {
+		return nil
+	}
+	out := *g
+	out.Frames = some(g.Frames, fresh)
+	for i, t := range evenTimes(some(times, fresh)) {
+		out.Frames[i].Time = t
+	}
+	return &out
+}
+
+// filmed lists the frames that the camera took, if a conversion explains which frames show a change.
+func filmed(period unit.Seconds, changes func() []bool) []int {
 	const fastestFile = 120
-	period := w.FramePeriod()
 	fileRate := dsp.Round(max(period, 1e-3).Rate())
 	if period <= 0 || fileRate > fastestFile || fileRate <= cameraRates[0] {
 		return nil
 	}
-	changed := changes(w)
+	changed := changes()
 	for _, rate := range cameraRates {
 		if rate < fileRate {
 			if fresh := freshFrames(changed, rate, fileRate); fresh != nil {
-				return keep(w, fresh)
+				return fresh
 			}
 		}
 	}
 	return nil
+}
+
+// cellChanges says for each frame whether its cells change by a fair part of what a change of block brings.
+func cellChanges(g *decoders.Grid) []bool {
+	sums, changed := make([]float32, len(g.Frames)), make([]bool, len(g.Frames))
+	for i := 1; i < len(sums); i++ {
+		for cell, level := range g.Frames[i].Grey {
+			sums[i] += dsp.Abs(level - g.Frames[i-1].Grey[cell])
+		}
+	}
+	least := 0.15 * dsp.Quantile(sums, 0.9)
+	for i, sum := range sums {
+		changed[i] = sum > least
+	}
+	return changed
 }
 
 // changes says for each frame whether some light clearly differs from the frame before.
@@ -99,26 +148,18 @@ func freshFrames(changed []bool, rate, fileRate int) (fresh []int) {
 	return fresh
 }
 
-// keep gives the frames even times again, along the line that best fits their stamps.
-func keep(w *decoders.Window, frames []int) *decoders.Window {
-	out, n := *w, float64(len(frames))
-	var mean, slope float64
-	for k, i := range frames {
-		mean += float64(w.Times[i]) / n
-		slope += (float64(k) - (n-1)/2) * float64(w.Times[i]) * 12 / math.Max(n*(n*n-1), 1)
+// evenTimes puts the frames along the line that best fits their stamps.
+func evenTimes(stamps []unit.Seconds) []unit.Seconds {
+	n, mean := unit.Seconds(len(stamps)), dsp.Mean(stamps)
+	var slope unit.Seconds
+	for k, stamp := range stamps {
+		slope += (unit.Seconds(k) - (n-1)/2) * stamp * 12 / max(n*(n*n-1), 1)
 	}
-	out.Times, out.Lights = make([]unit.Seconds, len(frames)), nil
-	for k := range out.Times {
-		out.Times[k] = unit.Seconds(mean + (float64(k)-(n-1)/2)*slope)
+	times := make([]unit.Seconds, len(stamps))
+	for k := range times {
+		times[k] = mean + (unit.Seconds(k)-(n-1)/2)*slope
 	}
-	for _, light := range w.Lights {
-		l := *light
-		if l.Trace = some(light.Trace, frames); l.Stripes != nil {
-			l.Stripes = &decoders.Stripes{Axis: l.Stripes.Axis, Profiles: some(l.Stripes.Profiles, frames)}
-		}
-		out.Lights = append(out.Lights, &l)
-	}
-	return &out
+	return times
 }
 
 func some[T any](all []T, indices []int) []T {

@@ -89,8 +89,13 @@ func TestFootageWithNoTransmitterGivesNoSource(t *testing.T) {
 }
 
 func TestAGrainyPictureStillDecodes(t *testing.T) {
-	if tally, err := measure(t.Context(), trial.Plains()[0], Factors()[0], 24, trial.Plan{First: 1, Count: 1, Log: t.Output()}); err != nil || tally.Passed != 1 {
-		t.Error(tally, err)
+	for _, mode := range trial.Plains() {
+		if !slices.Contains([]decoders.ModeName{"vppm", "s8psk", "aql"}, mode.Mode) {
+			continue
+		}
+		if tallies, err := measure(t.Context(), mode, []cell{{Factors()[0], 48}}, trial.Plan{First: 1, Count: 1, Log: t.Output()}); err != nil || tallies[0].Passed != 1 {
+			t.Error(mode.Mode, tallies, err)
+		}
 	}
 }
 

@@ -37,3 +37,6 @@ func (t Tally) Success() float64 {
 	}
 	return min(1, float64(t.Good)/float64(t.Sent))
 }
+
+// Against is Success as a share of that in other scenes.
+func (t Tally) Against(o Tally) float64 { return min(1, t.Success()/max(o.Success(), 1e-9)) }
