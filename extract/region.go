@@ -39,11 +39,12 @@ func newRegion(s sighting, b *block) *region {
 }
 
 // saturatedCore is the part of a lamp that clips, if there is one and the glare beside it is strong enough to read.
+// A lamp that still goes dark is better read itself, since a neighbour's glare may mix with its own.
 func (b *block) saturatedCore(s *shape) (shape, bool) {
-	const strongGlare = 24
+	const strongGlare, clearStripes = 24, 130
 	highest, change := linesOf(b.highestMean, s.axis), linesOf(b.meanChange, s.axis)
 	core, white := shape{axis: s.axis, cell: s.cell}, b.views[0].Colour.White-clipMargin
-	var glare []float32
+	var glare, inside []float32
 	for i, sp := range s.spans {
 		line := int(s.top/s.cell) + i
 		from, to := max(0, int(sp.from/s.cell)), min(highest.length, int(sp.to/s.cell))
@@ -66,9 +67,10 @@ func (b *block) saturatedCore(s *shape) (shape, bool) {
 		solid := to-from > 4 && min(highest.at(line, from+1), highest.at(line, (from+to)/2), highest.at(line, to-2)) >= white
 		if solid && from >= 3 && to+2 < highest.length {
 			glare = append(glare, float32(min(change.at(line, from-3), change.at(line, to+2))))
+			inside = append(inside, float32(change.at(line, (from+to)/2)))
 		}
 	}
-	return core, 2*len(glare) > len(s.spans) && dsp.Median(glare) >= strongGlare
+	return core, 2*len(glare) > len(s.spans) && dsp.Median(glare) >= strongGlare && dsp.Median(inside) < clearStripes
 }
 
 // update takes in what a block shows of the light. The outline is kept while it will do, since a new one

@@ -18,15 +18,17 @@ func (c *codec) ReadGrid(g *decoders.Grid) decoders.Finding {
 	if min(g.Columns, g.Rows) < leastSide || len(g.Frames) < leastFrames {
 		return best
 	}
-	rate, places := findClock(g)
-	if rate == 0 {
-		return best
-	}
-	pictures := picturesOf(g, rate, places)
-	// Data images are the brighter, but a moving host can hide that, so both parities are read.
-	for parity := range 2 {
-		if f := c.read(g, pictures, parity, unit.Hertz(rate/2)); f.Score > best.Score {
-			best = f
+	p := pulseOf(g)
+	for _, rate := range p.rates() {
+		pictures := picturesOf(g, rate, p.places(g, rate))
+		// Data images are the brighter, but a moving host can hide that, so both parities are read.
+		for parity := range 2 {
+			if f := c.read(g, pictures, parity, unit.Hertz(rate/2)); f.Score > best.Score {
+				best = f
+			}
+		}
+		if verdict.Good(best.Packets) > 0 {
+			break
 		}
 	}
 	return best

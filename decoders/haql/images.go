@@ -24,48 +24,75 @@ func (s *still) add(o still, weight float64) {
 	}
 }
 
-// findClock returns the images a second, and each frame's time in images. It goes by the mean brightness,
-// which rises and falls once a block, and by how much the steps between cells change from frame to frame.
-func findClock(g *decoders.Grid) (rate float64, places []float64) {
-	const nearby = 45
-	n := len(g.Frames)
-	changes, times := make([]float32, n), make([]float64, n)
+// pulse is how much the steps between cells change from frame to frame, which beats at the rate of the images.
+type pulse struct {
+	changes []float32
+	// times has the moment between each frame and the one before.
+	times []float64
+}
+
+// nearby is how many frames each way the clock is taken to be even over.
+const nearby = 45
+
+func pulseOf(g *decoders.Grid) pulse {
+	p := pulse{make([]float32, len(g.Frames)), make([]float64, len(g.Frames))}
 	for i := range g.Frames {
 		f, before := &g.Frames[i], &g.Frames[max(i-1, 0)]
 		for j := range f.Across {
-			changes[i] += min(dsp.Abs(f.Across[j]-before.Across[j]), 16) + min(dsp.Abs(f.Down[j]-before.Down[j]), 16)
+			p.changes[i] += min(dsp.Abs(f.Across[j]-before.Across[j]), 16) + min(dsp.Abs(f.Down[j]-before.Down[j]), 16)
 		}
-		times[i] = float64(f.Time+before.Time) / 2
+		p.times[i] = float64(f.Time+before.Time) / 2
 	}
-	changes[0] = changes[1]
-	for i, mean := range dsp.RunningMean(changes, 10) {
-		changes[i] -= mean
+	p.changes[0] = p.changes[1]
+	for i, mean := range dsp.RunningMean(p.changes, 10) {
+		p.changes[i] -= mean
 	}
-	beat := func(from, to int, rate float64) (sum complex128) {
-		for i := max(from, 0); i < min(to, n); i++ {
-			sum += complex(float64(changes[i]), 0) * dsp.Turn(times[i]*rate)
+	return p
+}
+
+func (p pulse) beat(from, to int, rate float64) (sum complex128) {
+	for i := max(from, 0); i < min(to, len(p.changes)); i++ {
+		sum += complex(float64(p.changes[i]), 0) * dsp.Turn(p.times[i]*rate)
+	}
+	return sum
+}
+
+// rates lists the images a second that are worth trying. A slow clock shows at its multiples too, so it comes
+// first; but the frame rate can also fold a fast clock's multiples onto a slow one.
+func (p pulse) rates() (rates []float64) {
+	n := len(p.times)
+	frameRate := float64(n-2) / (p.times[n-1] - p.times[1])
+	var powers []float64
+	best := 0
+	// Displays hold an image for a whole number of their frames.
+	for hold := 20; hold >= 5 && 60/float64(hold) < 0.46*frameRate; hold-- {
+		rate, power := 60/float64(hold), 0.0
+		for from := 0; from < n; from += 2 * nearby {
+			power += dsp.Power(p.beat(from, from+2*nearby, rate))
 		}
-		return sum
-	}
-	frameRate, most := float64(n-1)/float64(g.Frames[n-1].Time-g.Frames[0].Time), 0.0
-	// Displays hold an image for a whole number of their frames. A slow clock shows at its multiples too.
-	for hold := 20; hold >= 5; hold-- {
-		trial, power := 60/float64(hold), 0.0
-		for from := 0; from < n && trial < 0.46*frameRate; from += 2 * nearby {
-			power += dsp.Power(beat(from, from+2*nearby, trial))
-		}
-		if power > 1.7*most {
-			rate, most = trial, power
+		if rates, powers = append(rates, rate), append(powers, power); power > 1.7*powers[best] {
+			best = len(rates) - 1
 		}
 	}
+	if len(rates) == 0 || powers[best] == 0 {
+		return nil
+	}
+	if twice := slices.Index(rates, 2*rates[best]); twice >= 0 && powers[twice] > powers[best]/10 {
+		return []float64{rates[best], rates[twice]}
+	}
+	return rates[best : best+1]
+}
+
+// places gives each frame's time in images.
+func (p pulse) places(g *decoders.Grid, rate float64) (places []float64) {
 	phase := 0.0
 	for i := range g.Frames {
 		if i%16 == 0 {
-			phase += dsp.Wrap(dsp.Cycles(beat(i-nearby, i+nearby, rate)) - phase)
+			phase += dsp.Wrap(dsp.Cycles(p.beat(i-nearby, i+nearby, rate)) - phase)
 		}
 		places = append(places, float64(g.Frames[i].Time)*rate-phase)
 	}
-	return rate, places
+	return places
 }
 
 // picture is one image of the display. It has no cells if no frame showed it.

@@ -20,8 +20,8 @@ func mustPass(t *testing.T, g Generator, seed uint64) {
 func TestFieldConditions(t *testing.T) {
 	modes := map[string][]decoders.ModeName{
 		"walking": {"ufsook", "s8psk", "aql"}, "zoom": {"ufsook"}, "hidden": {"twinkle", "s2psk"}, "late": {"ufsook"}, "changed": {"vppm", "qr"},
-		"glare": {"ufsook", "rsfsk"}, "24fps": {"ufsook"}, "25fps": {"cmfsk"}, "60fps": {"s2psk"},
-		"25-as-30": {"ufsook"}, "30-as-50": {"rsfsk"}, "30-as-60": {"twinkle"},
+		"glare": {"ufsook", "ook"}, "24fps": {"ufsook"}, "25fps": {"cmfsk"}, "60fps": {"s2psk"},
+		"25-as-30": {"ufsook", "haql"}, "30-as-50": {"rsfsk", "aql"}, "30-as-60": {"twinkle"},
 	}
 	for _, c := range Conditions() {
 		if len(modes[c.Name]) == 0 {
@@ -37,6 +37,11 @@ func TestFieldConditions(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAWalkingCameraMovesTheSamplingPhaseAcrossEdges(t *testing.T) {
+	g, _ := Conditions()[0].For("ufsook")
+	mustPass(t, g, 59)
 }
 
 func TestHardScenes(t *testing.T) {

@@ -88,7 +88,11 @@ func TestPacketsAreNeitherLostNorDoubledAcrossWindows(t *testing.T) {
 				sender.Place = synth.Place{Wall: true}
 			}
 			s, _ := synth.For(sender)
-			s.Camera.Width, s.Camera.Height, s.Camera.Length, s.Camera.Start, s.Camera.RowTime = 200, 600, 110, 1.2351, 40e-6
+			s.Camera.Width, s.Camera.Height, s.Camera.Length, s.Camera.Start, s.Camera.RowTime = 200, 600, 66, 1.2351, 40e-6
+			// A tall wall has so many lines that its windows end early.
+			if mode == "cmfsk" {
+				s.Camera.Width, s.Camera.Height, s.Camera.Length, s.Camera.RowTime = 64, 1900, 48, 13e-6
+			}
 			o, err := ThroughVideo(t.Context(), s, pipeline.Options{})
 			if err != nil {
 				t.Fatal(err)
