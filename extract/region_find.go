@@ -27,7 +27,12 @@ type sighting struct {
 }
 
 // regionFinder looks for large lights: areas in which whole lines change together.
-type regionFinder struct{ change, lit, copy pixels.Plane }
+type regionFinder struct {
+	change, copy pixels.Plane
+	// lit is the block at its brightest, with the dark stripes of the axis bridged filled in.
+	lit     pixels.Plane
+	bridged decoders.Axis
+}
 
 type activePatch struct {
 	pixels.Patch
@@ -40,11 +45,7 @@ func (f *regionFinder) find(b *block) (sightings []sighting) {
 	f.change.Erode(2, &b.scratch)
 	f.change.Dilate(2, &b.scratch)
 	patches := f.takePatches(b)
-	if len(patches) > 0 {
-		f.lit.CopyOf(b.highestMean)
-		f.lit.Dilate(3, &b.scratch)
-		f.lit.Erode(3, &b.scratch)
-	}
+	f.bridged = ""
 	for len(patches) > 0 {
 		// Patches of about one strength may be parts of one light.
 		n := 1
@@ -126,12 +127,18 @@ func (f *regionFinder) sight(b *block, patches []activePatch) (sightings []sight
 // clearly brighter than what lies beside it.
 func (f *regionFinder) wholeLamp(b *block, p pixels.Patch, axis decoders.Axis) pixels.Patch {
 	const leastStep, beside = 30, 5
-	middle, out := p.Bounds.Min.Add(p.Bounds.Max).Div(2), image.Pt(p.Bounds.Dx()/2+beside, 0)
+	middle, out, across := p.Bounds.Min.Add(p.Bounds.Max).Div(2), image.Pt(p.Bounds.Dx()/2+beside, 0), image.Pt(0, 1)
 	if axis == decoders.Columns {
-		out = image.Pt(0, p.Bounds.Dy()/2+beside)
+		out, across = image.Pt(0, p.Bounds.Dy()/2+beside), image.Pt(1, 0)
+	}
+	// Bridging along the lines too would join lamps that stand side by side.
+	if f.bridged != axis {
+		f.bridged = axis
+		f.lit.CopyOf(b.highestMean)
+		f.lit.Bridge(3, across, &b.scratch)
 	}
 	level := func(at image.Point) int { return f.lit.At(at.X, at.Y) }
-	inside, outside := level(middle), max(level(middle.Add(out)), level(middle.Sub(out)))
+	inside, outside := level(middle), min(level(middle.Add(out)), level(middle.Sub(out)))
 	if inside-outside < leastStep {
 		return p
 	}

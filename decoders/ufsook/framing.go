@@ -43,11 +43,11 @@ func alternates(chain []frame) bool {
 }
 
 // mayBeHalves reports whether every other SFD of some lamps' repeats may be a DD. Dimming and noise make the two
-// alike, and then only repeats that agree an odd number apart rule it out.
+// alike. Where the payload would then have a usual length, only repeats that agree an odd number apart rule it out.
 func mayBeHalves(repeats []frame, first *lamp) bool {
 	chains := chainsOf(repeats)
 	unclear := isDimmed(first.duty) || first.noise > noisy
-	if unclear && slices.ContainsFunc(repeats, func(f frame) bool { return f.dd == 0 && f.hasOne() }) {
+	if unclear && slices.ContainsFunc(repeats, func(f frame) bool { return f.dd == 0 && isRound(f.idBits()-1) && f.hasOne() }) {
 		return !slices.ContainsFunc(chains, func(chain []frame) bool { return turnsOf(chain).agreeing[1] > 0 })
 	}
 	return slices.ContainsFunc(chains, alternates)

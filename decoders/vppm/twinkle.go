@@ -65,11 +65,10 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate()) {
 		return fmt.Sprintf("it blinks at %.2f Hz, not at a quarter of the frame rate (--set blink gives another rate)", f.Estimates.Carrier)
 	}
-	// A beacon spends as long at ⅓ as at ⅔, which a long exposure brings nearer together. A dimmer goes dark, or is
-	// lit for some other share of the time.
+	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
 	own := func(share float64) float64 { return float64(s.Low + (s.High-s.Low)*dsp.Quantile(level, share)) }
 	depth, balance := own(0.15)/own(0.85), float64(dsp.Mean(level)-dsp.Quantile(level, 0.15))/float64(dsp.Quantile(level, 0.85)-dsp.Quantile(level, 0.15))
-	if f.Score = 0.3; !(depth > 0.36 && (depth < 0.82 || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
+	if f.Score = 0.3; !(depth > 0.36 && (depth < 0.68 || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
 		return "it blinks at the right rate, but not evenly between half and full brightness"
 	}
 	return ""

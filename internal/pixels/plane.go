@@ -96,18 +96,26 @@ func (p Plane) Smooth(scratch *Plane) {
 }
 
 // Dilate gives each pixel the maximum of the square of that radius around it. It overwrites scratch.
-func (p Plane) Dilate(radius int, scratch *Plane) { p.spread(radius, scratch, raise) }
+func (p Plane) Dilate(radius int, scratch *Plane) { p.spread(radius, bothWays, scratch, raise) }
 
 // Erode is Dilate with the minimum.
-func (p Plane) Erode(radius int, scratch *Plane) { p.spread(radius, scratch, lower) }
+func (p Plane) Erode(radius int, scratch *Plane) { p.spread(radius, bothWays, scratch, lower) }
 
-func (p Plane) spread(radius int, scratch *Plane, kernel func(dst, src []byte)) {
+// Bridge fills the dark gaps of up to twice the radius that lie in one direction only. It overwrites scratch.
+func (p Plane) Bridge(radius int, direction image.Point, scratch *Plane) {
+	p.spread(radius, []image.Point{direction}, scratch, raise)
+	p.spread(radius, []image.Point{direction}, scratch, lower)
+}
+
+var bothWays = []image.Point{{X: 1}, {Y: 1}}
+
+func (p Plane) spread(radius int, directions []image.Point, scratch *Plane, kernel func(dst, src []byte)) {
 	for reached := 0; reached < radius; {
 		step := min(reached+1, radius-reached)
-		for _, offset := range [2]image.Point{{X: step}, {Y: step}} {
+		for _, direction := range directions {
 			scratch.CopyOf(p)
-			p.combine(*scratch, offset, kernel)
-			p.combine(*scratch, offset.Mul(-1), kernel)
+			p.combine(*scratch, direction.Mul(step), kernel)
+			p.combine(*scratch, direction.Mul(-step), kernel)
 		}
 		reached += step
 	}
