@@ -42,12 +42,9 @@ func (s *stage) fail(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.failure = cmp.Or(s.failure, fmt.Errorf("cannot write %s: %w", filepath.Join(s.folder, path), err))
+	s.failure = cmp.Or(s.failure, fmt.Errorf("cannot write %s: %w", filepath.Join(s.folder, path), atomicfile.WithoutPath(err)))
 	return s.failure
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -14,6 +13,7 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
+	"github.com/occkit/occkit/internal/atomicfile"
 	"github.com/occkit/occkit/internal/unit"
 )
 
@@ -37,7 +37,7 @@ func openInput(path string) (*input, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return nil, withoutPath(err)
+		return nil, atomicfile.WithoutPath(err)
 	case !info.IsDir() && !info.Mode().IsRegular():
 		return nil, errors.New("not a regular file")
 	case !info.IsDir() && info.Size() == 0:
@@ -45,7 +45,7 @@ func openInput(path string) (*input, error) {
 	}
 	in := &input{}
 	if in.file, err = os.Open(path); err != nil {
-		return nil, withoutPath(err)
+		return nil, atomicfile.WithoutPath(err)
 	}
 	if info.IsDir() {
 		if err := in.linkPictures(path); err != nil {
@@ -54,13 +54,6 @@ func openInput(path string) (*input, error) {
 		}
 	}
 	return in, nil
-}
-
-func withoutPath(err error) error {
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		return cause.Err
-	}
-	return err
 }
 
 func (in *input) close() {
@@ -72,7 +65,7 @@ func (in *input) close() {
 
 // arguments gives ffmpeg's or ffprobe's address for the input and the options that go before it.
 func (in *input) arguments() (url string, options ffmpeg.KwArgs) {
-	options = ffmpeg.KwArgs{"protocol_whitelist": "file", "format_whitelist": demuxers, "max_pixels": MaxPixels}
+	options = ffmpeg.KwArgs{"protocol_whitelist": "file", "format_whitelist": demuxers, "max_pixels": mostPixels}
 	if in.links == "" {
 		return inputURL, options
 	}
@@ -108,7 +101,7 @@ func longestSeries(names []string) (pictures []picture, extension string) {
 func (in *input) linkPictures(folder string) error {
 	names, err := in.file.Readdirnames(-1)
 	if err != nil {
-		return withoutPath(err)
+		return atomicfile.WithoutPath(err)
 	}
 	pictures, extension := longestSeries(names)
 	if len(pictures) == 0 {
@@ -124,7 +117,7 @@ func (in *input) linkPictures(folder string) error {
 	for i, p := range pictures {
 		// ffmpeg would wait for ever on a pipe, and take a missing picture for the last.
 		if info, err := os.Stat(filepath.Join(folder, p.name)); err != nil {
-			return fmt.Errorf("%s: %w", p.name, withoutPath(err))
+			return fmt.Errorf("%s: %w", p.name, atomicfile.WithoutPath(err))
 		} else if !info.Mode().IsRegular() {
 			return fmt.Errorf("%s: not a regular file", p.name)
 		}

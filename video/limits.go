@@ -2,8 +2,8 @@ package video
 
 import "fmt"
 
-// MaxPixels is the largest picture that is read: above a 200-megapixel phone photo.
-const MaxPixels = 1 << 28
+// mostPixels is the largest picture that is read: above a 200-megapixel phone photo.
+const mostPixels = 1 << 28
 
 // maxVideoPixels is the largest frame of a video, of which a few are held at once: above 8K.
 const maxVideoPixels = 1 << 26

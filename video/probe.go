@@ -32,7 +32,6 @@ type Info struct {
 	Duration unit.Seconds
 	// CaptureRate is set where the file is stamped slower or faster than it was filmed.
 	CaptureRate unit.Hertz
-	HasAudio    bool
 }
 
 // probed is the part of ffprobe's answer that matters here.
@@ -78,8 +77,8 @@ func runProbe(ctx context.Context, in *input) ([]byte, error) {
 	switch width, height := refusedSize(cause); {
 	case ctx.Err() != nil:
 		return nil, context.Cause(ctx)
-	case height > 0 && width > MaxPixels/height:
-		return nil, overLimit(width, height, MaxPixels)
+	case height > 0 && width > mostPixels/height:
+		return nil, overLimit(width, height, mostPixels)
 	case height > 0 && width > 0:
 		return nil, fmt.Errorf("a picture of %d×%d is larger than ffmpeg reads", width, height)
 	case err == nil:
@@ -107,7 +106,6 @@ func parseProbe(answer []byte) (Info, stream, error) {
 	var info Info
 	var chosen *stream
 	for i, s := range p.Streams {
-		info.HasAudio = info.HasAudio || s.Type == "audio"
 		isVideo := s.Type == "video" && s.Disposition.Cover+s.Disposition.Thumbnails == 0
 		if isVideo && (chosen == nil || chosen.Frames == "1" && s.Frames != "1") {
 			chosen = &p.Streams[i]
@@ -121,7 +119,7 @@ func parseProbe(answer []byte) (Info, stream, error) {
 	info.Still = strings.HasSuffix(p.Format.Name, "_pipe") && p.Format.Name != "gif_pipe"
 	limit := maxVideoPixels
 	if info.Still {
-		limit = MaxPixels
+		limit = mostPixels
 	}
 	switch {
 	case s.Width <= 0 || s.Height <= 0:

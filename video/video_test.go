@@ -196,7 +196,7 @@ func FuzzParseProbe(f *testing.F) {
 	f.Add([]byte(`{"streams":[{"codec_type":"video","width":60000,"height":60000}]}`))
 	f.Fuzz(func(t *testing.T, answer []byte) {
 		if info, track, err := parseProbe(answer); err == nil {
-			if format, _, _, _ := track.output(); format == "" || info.Width*info.Height > MaxPixels || info.Width < 1 {
+			if format, _, _, _ := track.output(); format == "" || info.Width*info.Height > mostPixels || info.Width < 1 {
 				t.Errorf("%+v was taken", info)
 			}
 		}

@@ -191,7 +191,8 @@ func (c *codec) unpack(base decoders.Finding, symbols []symbol, period unit.Seco
 // stream cuts the symbols into bursts. It also returns the share of them whose first Ab is as it should be.
 func (l layout) stream(symbols []symbol, starts []int, period unit.Seconds, f *decoders.Finding, detail bool) (*frames.Stream, float64) {
 	s := &frames.Stream{Stride: l.dataBits(), Symbol: period}
-	right, seen := 0.0, 1.0
+	// A few symbols are right by chance, so two count as wrong from the start.
+	right, seen := 0.0, 2.0
 	for n, start := range starts {
 		b, end := frames.Burst{Start: symbols[start].start, Body: symbols[start].start + 2*period, Cut: n+1 == len(starts)}, len(symbols)
 		if !b.Cut {

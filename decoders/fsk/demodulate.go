@@ -169,7 +169,9 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 // outOfStep reports whether the symbols on either side of a packet contradict its length.
 func (s *symbols) outOfStep(starts []int, k, length int) bool {
 	start := starts[k]
-	other := func(at int) bool { return at >= 0 && at < len(s.tones) && s.tones[at] >= 0 && s.tones[at] != s.tones[start] }
+	other := func(at int) bool {
+		return at >= 0 && at < len(s.tones) && s.tones[at] >= 0 && s.tones[at] != s.tones[start]
+	}
 	if k > 0 && s.busy(starts[k-1], start, length) || k+1 < len(starts) && s.busy(start, starts[k+1], length) {
 		return true
 	}

@@ -98,14 +98,14 @@ func (c *channel) doubtBlindZeros(f *frame, drift float64) {
 	}
 	for k := range f.ratios {
 		at := f.place(k)
-		if f.ratios[k] >= 0 || math.Abs(c.pairAt(f.first+at).mean[0]-math.Round(c.partLit)) > 0.5 {
+		if f.ratios[k] >= 0 || math.Abs(c.pairAt(f.first + at).mean[0]-math.Round(c.partLit)) > 0.5 {
 			continue
 		}
 		next, _ := slices.BinarySearch(ones, at)
 		before := ones[next-1]
 		blind := (drift*float64(at-before) - clearOfEdge) / min(c.partLit, 1-c.partLit)
 		if next < len(ones) {
-			turned := c.pairAt(f.first+before).blink[0]*c.pairAt(f.first+ones[next]).blink[0] < 0
+			turned := c.pairAt(f.first + before).blink[0]*c.pairAt(f.first + ones[next]).blink[0] < 0
 			if !turned && drift*float64(ones[next]-before) < mostBetween {
 				continue
 			}

@@ -96,7 +96,7 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 	if !ok {
 		return false
 	}
-	if t.corners = corners.turnedLike(t.corners); t.session == nil {
+	if t.corners = unit.TurnedLike(corners, t.corners); t.session == nil {
 		t.session = f.newSession()
 	}
 	screen, ok := t.session.Read(&decoders.Panel{
@@ -107,17 +107,6 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 		t.screen = quad(screen).box()
 	}
 	return ok
-}
-
-// turnedLike starts at the corner that is nearest to the other's first.
-func (q quad) turnedLike(other quad) quad {
-	nearest := 0
-	for i := range q {
-		if q[i].Distance(other[0]) < q[nearest].Distance(other[0]) {
-			nearest = i
-		}
-	}
-	return quad(slices.Concat(q[nearest:], q[:nearest]))
 }
 
 // Finish gives what the sessions found.

@@ -69,7 +69,7 @@ func TestCorners(t *testing.T) {
 			t.Errorf("%s: %d panels", name, len(r.offered))
 			continue
 		}
-		for i, got := range r.offered[0].turnedLike(c.quad) {
+		for i, got := range unit.TurnedLike(r.offered[0], c.quad) {
 			if got.Distance(c.quad[i]) > 1 {
 				t.Errorf("%s: corner %v is at %v", name, c.quad[i], got)
 			}

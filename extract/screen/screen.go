@@ -118,7 +118,7 @@ func (f *Follower) search(frame *video.Frame) {
 			f.lastID, started = f.lastID+1, started+1
 			f.tracks = append(f.tracks, &track{id: f.lastID, quad: q, whole: q == whole})
 		case i >= 0 && f.tracks[i].lost > 0 && f.tracks[i].box().IoU(q.box()) > 0.6:
-			f.tracks[i].moveTo(q)
+			f.tracks[i].quad, f.tracks[i].lost = unit.TurnedLike(q, f.tracks[i].quad), 0
 		}
 	}
 }
@@ -137,17 +137,6 @@ func (t *track) follow(frame *video.Frame, reach float64) bool {
 	}
 	t.quad, t.velocity = q, q.box().Centre().Minus(t.box().Centre())
 	return true
-}
-
-// moveTo keeps each corner's number.
-func (t *track) moveTo(q quad) {
-	nearest := 0
-	for i := range q {
-		if q[i].Distance(t.quad[0]) < q[nearest].Distance(t.quad[0]) {
-			nearest = i
-		}
-	}
-	t.quad, t.lost = quad(slices.Concat(q[nearest:], q[:nearest])), 0
 }
 
 // watch keeps a track's patches until they show a grid or have had their chance, and from then on only its cells.

@@ -115,8 +115,13 @@ func cannotWrite(path string, err error) error {
 	if err == nil {
 		return nil
 	}
+	return fmt.Errorf("cannot write %s: %w", path, WithoutPath(err))
+}
+
+// WithoutPath is the cause of an error about a file, for a message that names the file itself.
+func WithoutPath(err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
+		return cause.Err
 	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
+	return err
 }

@@ -55,26 +55,6 @@ func (r *RS) EncodeAll(data []byte) []byte {
 	return coded
 }
 
-// CorrectAll decodes the whole codewords in coded and returns their data, mended where it could be.
-// Erased marks unknown symbols and may be nil. Failed counts the codewords that could not be mended.
-func (r *RS) CorrectAll(coded []byte, erased []bool) (data []byte, corrected, failed int) {
-	for at := 0; at+r.N <= len(coded); at += r.N {
-		word := slices.Clone(coded[at : at+r.N])
-		var erasures []int
-		for i := at; i < min(at+r.N, len(erased)); i++ {
-			if erased[i] {
-				erasures = append(erasures, i-at)
-			}
-		}
-		n, ok := r.Correct(word, erasures)
-		if corrected += n; !ok {
-			failed++
-		}
-		data = append(data, word[:r.K]...)
-	}
-	return data, corrected, failed
-}
-
 // Correct mends a word in place, given the distinct indices of its erased symbols, and returns how many
 // symbols it changed. It succeeds while 2·errors + erasures ≤ N-K, and leaves the word alone when it fails.
 // Past that bound it can land on another codeword, so callers need a check of their own.

@@ -96,12 +96,17 @@ func Modes(c *cli.Context, o *pipeline.Options) (err error) {
 			}
 		}
 	}
-	for _, name := range strings.FieldsFunc(strings.Join(names, ","), func(r rune) bool { return r == ',' || r == ' ' }) {
-		o.Modes = append(o.Modes, decoders.ModeName(strings.ToLower(name)))
+	for _, name := range namesIn(names) {
+		o.Modes = append(o.Modes, decoders.ModeName(name))
 	}
 	settings, err := option.ParseSettings(c.StringSlice("set"))
 	o.Settings = append(o.Settings, settings...)
 	return err
+}
+
+// namesIn takes a flag that may be repeated, or hold a list, in either case.
+func namesIn(values []string) []string {
+	return strings.FieldsFunc(strings.ToLower(strings.Join(values, ",")), func(r rune) bool { return r == ',' || r == ' ' })
 }
 
 // Decoding reads DecodingFlags, and checks them before any recording is opened.

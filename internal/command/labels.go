@@ -3,7 +3,6 @@ package command
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -31,8 +30,8 @@ func Labels(c *cli.Context, folderFlag string) (annotate.DatasetOptions, error) 
 			return o, fmt.Errorf("--%s needs --%s DIR", name, folderFlag)
 		}
 	}
-	for _, name := range strings.FieldsFunc(strings.Join(c.StringSlice("format"), ","), func(r rune) bool { return r == ',' || r == ' ' }) {
-		o.Formats = append(o.Formats, annotate.Format(strings.ToLower(name)))
+	for _, name := range namesIn(c.StringSlice("format")) {
+		o.Formats = append(o.Formats, annotate.Format(name))
 	}
 	if err := option.Int(&o.Stride, "stride", 1, 1_000_000, "").Set(cmp.Or(c.String("stride"), "1")); err != nil {
 		return o, fmt.Errorf("--stride: %w", err)

@@ -9,9 +9,9 @@ import (
 // Event is a change of symbol that happened within half of Width either side of At.
 type Event struct{ At, Width float64 }
 
-// Beat says how well events keep to a clock: its size is 1 where they all do, and its phase, in cycles over the
+// beat says how well events keep to a clock: its size is 1 where they all do, and its phase, in cycles over the
 // rate, is the time of a tick.
-func Beat(events []Event, rate float64) complex128 {
+func beat(events []Event, rate float64) complex128 {
 	var sum complex128
 	weights := 1e-9
 	for _, e := range events {
@@ -32,7 +32,7 @@ func FindBeat(events []Event, lo, hi float64) (rate, strength float64) {
 	step := max(0.12/max(few[len(few)-1].At-few[0].At, 1e-9), (hi-lo)/mostSteps)
 	var strengths []float64
 	for r := lo; r <= hi; r += step {
-		strengths = append(strengths, cmplx.Abs(Beat(few, r)))
+		strengths = append(strengths, cmplx.Abs(beat(few, r)))
 	}
 	if len(strengths) == 0 {
 		return 0, 0
@@ -48,27 +48,27 @@ func FindBeat(events []Event, lo, hi float64) (rate, strength float64) {
 func RefineBeat(events []Event, rate float64, few int) (_, strength float64) {
 	for n := min(few, len(events)); n > 1; n = min(2*n, len(events)) {
 		reach := min(0.4/max(events[n-1].At-events[0].At, 1e-9), rate/8)
-		rate = Maximise(rate-reach, rate+reach, 14, func(r float64) float64 { return Power(Beat(events[:n], r)) })
+		rate = Maximise(rate-reach, rate+reach, 14, func(r float64) float64 { return Power(beat(events[:n], r)) })
 		if n == len(events) {
 			break
 		}
 	}
-	return rate, math.Sqrt(Power(Beat(events, rate)))
+	return rate, math.Sqrt(Power(beat(events, rate)))
 }
 
 // Ticks lists the starts of the clock's periods that cover from…to, each with the phase of the events near it.
 func Ticks(events []Event, rate, from, to float64) (ticks []float64) {
 	const nearby = 8
-	next, beat, known := 0, complex128(0), -1
+	next, near, known := 0, complex128(0), -1
 	for t := from - 0.5/rate; t < to-0.25/rate; t += 1 / rate {
 		for next < len(events) && events[next].At < t {
 			next++
 		}
 		if next != known {
-			beat, known = Beat(events[max(0, next-nearby):min(len(events), next+nearby)], rate), next
+			near, known = beat(events[max(0, next-nearby):min(len(events), next+nearby)], rate), next
 		}
-		if cmplx.Abs(beat) > 0.3 {
-			t += Wrap(Cycles(beat)-t*rate) / rate
+		if cmplx.Abs(near) > 0.3 {
+			t += Wrap(Cycles(near)-t*rate) / rate
 		}
 		ticks = append(ticks, t)
 	}
@@ -80,7 +80,7 @@ func LocalBeat(events []Event, rate float64) float64 {
 	const few = 16
 	sum := 0.0
 	for part := range slices.Chunk(events, few) {
-		sum += cmplx.Abs(Beat(part, rate)) * float64(len(part))
+		sum += cmplx.Abs(beat(part, rate)) * float64(len(part))
 	}
 	return sum / float64(max(len(events), 1))
 }

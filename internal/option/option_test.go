@@ -24,7 +24,7 @@ func FuzzSetting(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		s, _ := ParseSetting(text)
+		s, _ := parseSetting(text)
 		number, rate, length := 1.0, unit.Hertz(1), unit.Seconds(1)
 		for _, o := range []Option{Float(&number, "", 0, 9, ""), Rate(&rate, "", 0, 9, ""), Time(&length, "", 0, 9, "")} {
 			_ = o.Set(s.Value)

@@ -12,8 +12,8 @@ type Setting struct {
 	Origin string
 }
 
-// ParseSetting reads "key=value". Letter case and "_" for "-" do not matter in the key.
-func ParseSetting(text string) (Setting, error) {
+// parseSetting reads "key=value". Letter case and "_" for "-" do not matter in the key.
+func parseSetting(text string) (Setting, error) {
 	key, value, ok := strings.Cut(text, "=")
 	if key = Key(key); !ok || key == "" {
 		return Setting{}, fmt.Errorf("setting %q is not of the form key=value", text)
@@ -21,12 +21,12 @@ func ParseSetting(text string) (Setting, error) {
 	return Setting{Key: key, Value: strings.TrimSpace(value)}, nil
 }
 
-// ParseSettings reads each text with ParseSetting.
+// ParseSettings reads each text with parseSetting.
 func ParseSettings(texts []string) ([]Setting, error) {
 	settings := make([]Setting, len(texts))
 	for i, text := range texts {
 		var err error
-		if settings[i], err = ParseSetting(text); err != nil {
+		if settings[i], err = parseSetting(text); err != nil {
 			return nil, err
 		}
 	}

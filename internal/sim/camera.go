@@ -79,6 +79,9 @@ func (s *Shot) ToScene(p unit.Point) unit.Point {
 	return unit.Point{X: cx + (s.cos*x+s.sin*y)/area, Y: cy + (s.cos*y-s.sin*x)/area}
 }
 
+// During reports whether the frame was exposed within a stretch of the recording.
+func (s *Shot) During(i decoders.Interval) bool { return s.Time >= i.Start && s.Time < i.End }
+
 // Scale is how much larger things appear than at rest.
 func (s *Shot) Scale() float64 { return math.Hypot(s.cos, s.sin) }
 

@@ -26,7 +26,7 @@ type Lamp struct {
 
 // Level is the share of a line's exposure for which the lamp is lit.
 func (l *Lamp) Level(s *Shot, line int) float64 {
-	if s.Time >= l.Hidden.Start && s.Time < l.Hidden.End {
+	if s.During(l.Hidden) {
 		return 0
 	}
 	return l.Wave.Mean(s.Opens(line)-l.Delay, s.camera.Exposure)

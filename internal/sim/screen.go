@@ -130,7 +130,7 @@ func (s *Screen) shares(shot *Shot, line, planes int) (shares []share) {
 
 // Paint puts the screen in front of what is there.
 func (s *Screen) Paint(c *Canvas, shot *Shot) {
-	if shot.Time >= s.Hidden.Start && shot.Time < s.Hidden.End {
+	if shot.During(s.Hidden) {
 		return
 	}
 	width, height, box := float64(s.Source.Width), float64(s.Source.Height), s.Seen(shot).Grow(2)

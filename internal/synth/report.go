@@ -50,7 +50,7 @@ func (t Truth) track(lamp *sim.Lamp, light decoders.LightID, name decoders.ModeN
 	for i := range t.shots {
 		shot := &t.shots[i]
 		box := lamp.Seen(shot).Intersect(unit.Box{W: float64(c.Width), H: float64(c.Height)})
-		if box.W >= 1 && box.H >= 1 && !hides(lamp.Hidden, shot) {
+		if box.W >= 1 && box.H >= 1 && !shot.During(lamp.Hidden) {
 			track.Points = append(track.Points, report.TrackPoint{Frame: i, Box: report.BoxOf(box), Level: meanLevel(lamp, shot, box, c.Axis())})
 		}
 	}
@@ -71,7 +71,7 @@ func meanLevel(lamp *sim.Lamp, shot *sim.Shot, box unit.Box, axis decoders.Axis)
 
 func (t Truth) outlines(screen *sim.Screen) (outlines []report.Outline) {
 	for i := range t.shots {
-		if shot := &t.shots[i]; !hides(screen.Hidden, shot) {
+		if shot := &t.shots[i]; !shot.During(screen.Hidden) {
 			outline := report.Outline{Frame: i}
 			for k, corner := range screen.Corners {
 				p := shot.ToPicture(corner)
@@ -81,8 +81,4 @@ func (t Truth) outlines(screen *sim.Screen) (outlines []report.Outline) {
 		}
 	}
 	return outlines
-}
-
-func hides(hidden decoders.Interval, shot *sim.Shot) bool {
-	return shot.Time >= hidden.Start && shot.Time < hidden.End
 }

@@ -6,26 +6,24 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/occkit/occkit/internal/atomicfile"
 )
 
 // Bytes reads a file of at most limit bytes. Its errors name the file.
 func Bytes(path string, limit int) ([]byte, error) {
 	data, err := readUpTo(path, limit+1)
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
 	if err == nil && len(data) > limit {
 		err = fmt.Errorf("the file is over the limit of %d KiB", limit>>10)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", path, atomicfile.WithoutPath(err))
 	}
 	return data, nil
 }

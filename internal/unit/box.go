@@ -87,3 +87,17 @@ func (p Point) Cross(o Point) float64 { return p.X*o.Y - p.Y*o.X }
 
 // Distance is the length of the way to o.
 func (p Point) Distance(o Point) float64 { return math.Sqrt(p.Minus(o).Dot(p.Minus(o))) }
+
+// TurnedLike numbers four corners from the one that is nearest to the first of the others.
+func TurnedLike(corners, others [4]Point) (turned [4]Point) {
+	nearest := 0
+	for i, p := range corners {
+		if p.Distance(others[0]) < corners[nearest].Distance(others[0]) {
+			nearest = i
+		}
+	}
+	for i := range turned {
+		turned[i] = corners[(nearest+i)%4]
+	}
+	return turned
+}

@@ -113,15 +113,15 @@ func (f *Format) withRepeats(s *Stream, i int) (Result, bool) {
 		trials = append(trials, sum)
 	}
 	for _, trial := range trials {
-		if r, ok := f.Decode(trial); ok && r.Sure() && Bears(own.Ratios, r.Sent) {
+		if r, ok := f.Decode(trial); ok && r.Sure() && bears(own.Ratios, r.Sent) {
 			return r, true
 		}
 	}
 	return Result{}, false
 }
 
-// Bears reports whether a reception is mostly there, and clearly contradicts none of the bits.
-func Bears(ratios []float32, bits codes.Bits) bool {
+// bears reports whether a reception is mostly there, and clearly contradicts none of the bits.
+func bears(ratios []float32, bits codes.Bits) bool {
 	const clearly = 14
 	seen, n := 0, min(len(ratios), len(bits))
 	for j, r := range ratios[:n] {

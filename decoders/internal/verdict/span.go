@@ -16,8 +16,8 @@ func SymbolSpan(start, length decoders.Seconds, value int, ratios ...float32) de
 	return s
 }
 
-// ChipSpan labels a soft chip, from -1 to 1.
-func ChipSpan(start, end decoders.Seconds, soft float32) decoders.Span {
+// chipSpan labels a soft chip, from -1 to 1.
+func chipSpan(start, end decoders.Seconds, soft float32) decoders.Span {
 	s := decoders.Span{Layer: decoders.LayerChip, Start: start, End: end, Label: "0", Confidence: min(max(soft, -soft), 1)}
 	if soft > 0 {
 		s.Label = "1"
@@ -29,7 +29,7 @@ func ChipSpan(start, end decoders.Seconds, soft float32) decoders.Span {
 func StrandSpans(l *stripes.Lamp, strands []stripes.Strand) (spans []decoders.Span) {
 	for _, s := range strands {
 		for i, soft := range s.Soft {
-			spans = append(spans, ChipSpan(l.TimeAt(s.Frame, s.Bounds[i]), l.TimeAt(s.Frame, s.Bounds[i+1]), soft))
+			spans = append(spans, chipSpan(l.TimeAt(s.Frame, s.Bounds[i]), l.TimeAt(s.Frame, s.Bounds[i+1]), soft))
 		}
 	}
 	return spans
