@@ -138,8 +138,10 @@ func (f *regionFinder) wholeLamp(b *block, p pixels.Patch, axis decoders.Axis) p
 		f.lit.Bridge(3, across, &b.scratch)
 	}
 	level := func(at image.Point) int { return f.lit.At(at.X, at.Y) }
-	inside, outside := level(middle), min(level(middle.Add(out)), level(middle.Sub(out)))
-	if inside-outside < leastStep {
+	// One side may hold a neighbour, but beside something brighter the patch is only its glare.
+	inside, left, right := level(middle), level(middle.Sub(out)), level(middle.Add(out))
+	outside := min(left, right)
+	if inside-outside < leastStep || max(left, right) > inside+leastStep/3 {
 		return p
 	}
 	f.copy.CopyOf(f.lit)

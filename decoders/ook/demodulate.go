@@ -119,7 +119,13 @@ func (c *codec) readWay(lamp *stripes.Lamp, clock stripes.Clock) *reading {
 		return r
 	}
 	if r.withinFrames(); len(r.receptions) < 2 && len(r.strands) > 2 && !lamp.FromTrace {
-		r.acrossFrames()
+		r.acrossFrames(r.sightings)
+		// Data that imitates the preamble spoils the beat. Each look-alike keeps its own, and only a check can choose.
+		for _, some := range r.byWhatFollows() {
+			if r.CheckBits() >= 8 && !slices.ContainsFunc(r.receptions, func(r verdict.Reception) bool { return r.Problem == "" }) {
+				r.acrossFrames(some)
+			}
+		}
 	}
 	smeared := len(r.receptions) > 0 && stripes.Smeared(r.strands)
 	for i := range r.receptions {
@@ -156,8 +162,8 @@ func (r *reading) period() int { return len(r.preamble) + r.body + r.gap }
 func (r *reading) parse(body []float32) verdict.Reception {
 	bits, margins, violations := r.line.Decode(body)
 	reception := r.Decode(verdict.Soft(bits, margins, 2/r.noise))
-	// Blur spoils the same chips in a byte and in its sum, so a short check excuses only one broken word.
-	if violations > 0 && reception.Problem != "" || reception.GuardBits < 16 && violations > reception.GuardBits/8 {
+	// Blur spoils the same chips in a byte and in its sum, so a short check excuses only a few broken words.
+	if violations > 0 && (reception.GuardBits < 8 || reception.Problem != "") || reception.GuardBits < 16 && 5*violations > len(bits) {
 		reception.Problem, reception.Raw = "its chips break the line code", codes.ValueOfBits(verdict.Hard(body))
 	}
 	// A short preamble and a line code with no redundancy would turn any blinking into a packet.
@@ -197,9 +203,23 @@ func (r *reading) withinFrames() {
 	}
 }
 
+// byWhatFollows sorts the sightings by the chips after them, and gives the largest groups.
+func (r *reading) byWhatFollows() [][]stripes.Sighting {
+	const chips, most = 8, 5
+	groups := make([][]stripes.Sighting, 1<<chips)
+	for _, s := range r.sightings {
+		if after := r.strands[s.Strand].Soft[s.At+len(r.preamble):]; len(after) >= chips {
+			key := codes.Uint(verdict.Hard(after[:chips]))
+			groups[key] = append(groups[key], s)
+		}
+	}
+	slices.SortStableFunc(groups, func(a, b []stripes.Sighting) int { return len(b) - len(a) })
+	return slices.DeleteFunc(groups[:most], func(g []stripes.Sighting) bool { return len(g) == 0 })
+}
+
 // acrossFrames pieces together a packet that is longer than what one frame shows, from its repeats.
-func (r *reading) acrossFrames() {
-	t := stripes.Train{Strands: r.strands, Sightings: r.sightings, Chip: r.clock.Chip, Length: r.period()}
+func (r *reading) acrossFrames(sightings []stripes.Sighting) {
+	t := stripes.Train{Strands: r.strands, Sightings: sightings, Chip: r.clock.Chip, Length: r.period()}
 	if rate := r.lamp.Tone(t.Chip); r.lamp.RowTime > 0 {
 		t.Lock(0.99*rate, 1.01*rate)
 	} else {

@@ -44,7 +44,7 @@ func (l *link) blinksAlong() (switches, holds bool, seen float64) {
 }
 
 // carries reports whether the packets can come from the data lamp. Against a lamp that hardly changes, the blinking of
-// the reference alone makes line code. So the data lamp must follow it, or else be the busier of the two.
+// the reference alone makes line code. So the data lamp must follow it, or else be busy itself.
 func (l *link) carries() bool {
 	const slow, leastBits = 0.07, 8
 	// A fast reference hardly ever holds.
@@ -53,7 +53,7 @@ func (l *link) carries() bool {
 	}
 	own, theirs := len(dsp.Extremes(l.data.signal, 1)), len(dsp.Extremes(l.reference.signal, 1))
 	if l.reference.wave.Frequency > slow {
-		return own > theirs
+		return 3*own > theirs
 	}
 	return own > 2*theirs+len(l.packets) && slices.ContainsFunc(l.packets, func(p decoders.Packet) bool { return isVaried(p) && p.Payload.Len >= leastBits })
 }

@@ -49,13 +49,14 @@ func TestHardScenes(t *testing.T) {
 		mode decoders.ModeName
 		seed uint64
 	}{
-		"a dimmer stays out of a group":        {"ufsook", 7031},
-		"every other phase is bad":             {"ufsook", 7036},
-		"a running light is no camera motion":  {"hspsk", 5001},
-		"a dark LED keeps off its neighbour":   {"ds8psk", 5001},
-		"a side line is not the bit rate":      {"vppm", 5009},
-		"a tilted lamp follows its sibling":    {"s2psk", 5011},
-		"the lamp's edges bound a tilt's lead": {"s2psk", 6004},
+		"a dimmer stays out of a group":          {"ufsook", 7031},
+		"every other phase is bad":               {"ufsook", 7036},
+		"a running light is no camera motion":    {"hspsk", 5001},
+		"a dark LED keeps off its neighbour":     {"ds8psk", 5001},
+		"data imitates a long packet's preamble": {"ook", 20012},
+		"a side line is not the bit rate":        {"vppm", 5009},
+		"a tilted lamp follows its sibling":      {"s2psk", 5011},
+		"the lamp's edges bound a tilt's lead":   {"s2psk", 6004},
 	} {
 		t.Run(name, func(t *testing.T) {
 			all := Generators()
