@@ -177,7 +177,7 @@ func (c *codec) unpack(base decoders.Finding, symbols []symbol, period unit.Seco
 		stream, onBeat := l.stream(symbols, starts, period, &f, detail)
 		c.Read(stream, &f, detail)
 		fallback := 0.3
-		if len(starts) > 0 && (l.ab > 0 && onBeat > 0.85 || l.ab == 0 && len(base.Lamps) > 1 && len(starts) > 1) {
+		if len(starts) > 0 && (l.ab > 0 && onBeat > 0.85 || l.ab == 0 && len(base.Lamps) > 1 && len(starts) > 1 && base.Score > fallback) {
 			fallback = 0.6
 		}
 		verdict.Rate(&f, fmt.Sprintf("%s; %d preambles", evidence, len(starts)), fallback)

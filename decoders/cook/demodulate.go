@@ -111,7 +111,7 @@ func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int)
 func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	f := k.lamp.Finding(name)
 	var sure bool
-	if s.inner, sure = c.findInner(s.layout, s.packets); s.dataBits() < 1 || s.onBeat < 0.7 {
+	if s.inner, sure = c.findInner(s.layout, s.packets); s.dataBits() < 1 || s.onBeat < 0.7 || k.guessed && s.onBeat < 0.9 {
 		f.Score, f.Why = 0.4, "sub-packets recur, but their Ab bits do not alternate"
 		return f
 	}
@@ -134,7 +134,7 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	}
 	// Any sliding pattern keeps to some clock, so without a good packet it takes one of the draft's.
 	fallback := 0.6
-	if k.guessed {
+	if k.guessed || s.onBeat < 0.85 {
 		fallback = 0.45
 	}
 	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.onBeat), fallback)

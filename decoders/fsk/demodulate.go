@@ -101,15 +101,19 @@ func (c *codec) read(l *stripes.Lamp, table []unit.Hertz, detail bool) decoders.
 func (c *codec) readAt(l *stripes.Lamp, table []unit.Hertz, events []dsp.Event, rate float64, detail bool) decoders.Finding {
 	f := l.Finding(name)
 	s, period, span := symbols{}, unit.Hertz(rate).Period(), l.Span()
+	var powers []float64
 	for _, tick := range dsp.Ticks(events, rate, float64(span.Start), float64(span.End)) {
 		m := l.Match(unit.Seconds(tick)+period/12, unit.Seconds(tick)+period*11/12, table)
 		likelihoods, tone := m.Likelihoods(), -1
 		if slices.Min(likelihoods) < -2 {
 			tone, _ = m.Best()
 		}
-		if s.ticks, s.likelihoods, s.tones = append(s.ticks, tick), append(s.likelihoods, likelihoods), append(s.tones, tone); detail {
-			f.Spans = append(f.Spans, verdict.SymbolSpan(unit.Seconds(tick), period, tone))
-		}
+		s.ticks, s.likelihoods, s.tones = append(s.ticks, tick), append(s.likelihoods, likelihoods), append(s.tones, tone)
+		powers = append(powers, slices.Max(m.Explained)/float64(max(m.Lines, 1)))
+	}
+	s.dropFaint(powers, table)
+	for i := 0; detail && i < len(s.ticks); i++ {
+		f.Spans = append(f.Spans, verdict.SymbolSpan(unit.Seconds(s.ticks[i]), period, s.tones[i]))
 	}
 	receptions := c.receive(&s, table, period)
 	f.Packets, f.Estimates.Clock = userframe.Settle(userframe.Unambiguous(receptions)), unit.Hertz(rate)
@@ -120,6 +124,31 @@ func (c *codec) readAt(l *stripes.Lamp, table []unit.Hertz, events []dsp.Event, 
 	}
 	verdict.Rate(&f, fmt.Sprintf("its tones change at %.4g Hz", rate), 0.3+0.2*float64(min(len(receptions), 1)))
 	return f
+}
+
+// dropFaint takes a symbol for unseen if it is far weaker than its tone, or a higher one, usually is. An exposure can
+// blot out a high tone, and what is left then fits a low one best.
+func (s *symbols) dropFaint(powers []float64, table []unit.Hertz) {
+	const leastShare = 0.1
+	heard, least := make([][]float64, len(table)), make([]float64, len(table))
+	for i, tone := range s.tones {
+		if tone >= 0 {
+			heard[tone] = append(heard[tone], powers[i])
+		}
+	}
+	for tone := range table {
+		usual := dsp.Quantile(heard[tone], 0.75)
+		for lower := range table {
+			if table[lower] <= table[tone] {
+				least[lower] = max(least[lower], leastShare*usual)
+			}
+		}
+	}
+	for i, tone := range s.tones {
+		if tone >= 0 && powers[i] < least[tone] {
+			s.tones[i] = -1
+		}
+	}
 }
 
 // receive reads what follows each preamble. A symbol that fell in the blind gap is taken from the nearest

@@ -135,11 +135,13 @@ func (c *codec) parseSymbols(r *reading, values []int, doubts []float64) bool {
 	try := func(doubt float64, spent int) bool {
 		frame, padded := bytesOf(values, width)
 		fields, payload, ok := parseFrame(frame, c.crc)
-		if !ok || !padded || len(payload) == 0 && (spent > 0 || r.fit < 0.6) {
+		// The CRC also holds with a zero byte too many, so it does not vouch for a frame that ends in one.
+		unguarded := ok && (len(payload) == 0 || frame[len(frame)-1] == 0 && c.crc.Holds(frame[:len(frame)-1]))
+		if !ok || !padded || unguarded && (spent > 0 || r.fit < 0.6) {
 			return false
 		}
 		r.Fields, r.Payload, r.Doubt, r.Corrected, r.Problem = fields, codes.ValueOfBytes(payload), doubt, min(spent, 1), ""
-		if r.Guard, r.GuardBits = decoders.CheckCRC16, 16-spent; len(payload) == 0 {
+		if r.Guard, r.GuardBits = decoders.CheckCRC16, 16-spent; unguarded {
 			// With no FCS, any few symbols are a frame: only a repeat can vouch for it.
 			r.Guard, r.GuardBits, r.Doubt = decoders.Unchecked, 0, max(doubt, 1e-3)
 		}

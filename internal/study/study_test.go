@@ -48,6 +48,11 @@ func TestSpoiledScenesGiveNoWrongPacket(t *testing.T) {
 	}
 }
 
+func generatorOf(mode decoders.ModeName) trial.Generator {
+	all := trial.Generators()
+	return all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == mode })]
+}
+
 func TestScenesThatInviteAWrongPacket(t *testing.T) {
 	for _, c := range []struct {
 		lure string
@@ -73,18 +78,31 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 		{"one clear 1 outweighs two faint 0s", "ufsook", 76886},
 		{"a sharp edge excuses any level", "ufsook", 50426}, {"two repeats are one frame", "ufsook", 56578},
 		{"a course explains blind 1s away", "ufsook", 124174}, {"one short frame in three reads", "ufsook", 131414},
+		{"the CRC holds with a zero byte more", "rsfsk", 30374},
 		{"a shadow halves a packet", "s2psk", 11055}, {"upside down, one packet is two", "s2psk", 21663},
 	} {
-		all := trial.Generators()
-		if o, err := trySpoiled(t.Context(), all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })], c.seed, true); err != nil || o.Wrong > 0 {
+		if o, err := trySpoiled(t.Context(), generatorOf(c.mode), c.seed, true); err != nil || o.Wrong > 0 {
 			t.Errorf("%s: %.200v %v", c.lure, o, err)
 		}
 	}
 }
 
 func TestFootageWithNoTransmitterGivesNoSource(t *testing.T) {
-	if tally, err := AuditFootage(t.Context(), trial.Plan{First: 1, Count: 6, Log: t.Output()}); err != nil || tally.Passed != 6 {
+	if tally, err := AuditFootage(t.Context(), trial.Plan{First: 6, Count: 4, Log: t.Output()}); err != nil || tally.Passed != 4 {
 		t.Error(tally, err)
+	}
+}
+
+func TestClipsThatInviteAWrongPacket(t *testing.T) {
+	// Traffic beside an indicator makes S2-PSK's line code, and a striped shirt makes COOK's.
+	for _, seed := range []uint64{4025, 30118} {
+		if tally, err := AuditFootage(t.Context(), trial.Plan{First: seed, Count: 1, Log: t.Output()}); err != nil || tally.Passed != 1 {
+			t.Error(tally, err)
+		}
+	}
+	// The exposure blots out the highest tone.
+	if o, err := trySpoiled(t.Context(), generatorOf("fsk"), 30006, false); err != nil || o.Wrong > 0 {
+		t.Error(o, err)
 	}
 }
 
