@@ -69,7 +69,8 @@ func (c *channel) readFrame(r *run, start int) frame {
 				blinks++
 			}
 		}
-		f.lively = blinks > 1
+		// A dropped frame explains it too, unless dimming may be the cause as well.
+		f.lively = blinks > 1 && (mark.seen || isDimmed(c.partLit))
 		return f
 	}
 	darkest := 0
