@@ -165,22 +165,18 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 		t.borders.add(t.trial[len(t.trial)-3], p)
 	}
 	// A slow camera sees more in fewer frames, and a fast one less.
-	if len(t.trial) >= longTrial || len(t.trial) >= trialFrames && p.Time-t.trial[0].Time > 0.35 && !t.needsLonger() {
+	if len(t.trial) >= longTrial || len(t.trial) >= trialFrames && p.Time-t.trial[0].Time > 0.35 {
 		f.judge(t)
 	}
 }
 
-// needsLonger reports whether a screen shows a grid too faintly to tell it from noise as yet.
-func (t *track) needsLonger() bool {
-	plain, _ := t.borders.grid(clearContrast)
-	faint, _ := t.borders.grid(faintContrast)
-	return plain == 0 && faint > 0 && !t.whole
-}
-
 func (f *Follower) judge(t *track) {
 	columns, rows := t.borders.grid(clearContrast)
-	if columns == 0 && len(t.trial) >= longTrial && !t.whole {
-		columns, rows = t.borders.grid(faintContrast)
+	if columns == 0 && !t.whole {
+		// A faint grid is told from noise only by a long trial.
+		if columns, rows = t.borders.grid(faintContrast); columns > 0 && len(t.trial) < longTrial {
+			return
+		}
 	}
 	if columns > 0 {
 		t.grid.Columns, t.grid.Rows = columns, rows
