@@ -98,8 +98,10 @@ func (l *lamp) convincing(chain []frame, knownShape bool) bool {
 
 func (f *frame) hasOne() bool { return len(f.ratios) > 0 && slices.Max(f.ratios) > 0 }
 
-func (f *frame) like(o *frame) bool {
-	return slices.EqualFunc(f.ratios, o.ratios, func(a, b float32) bool { return a*b > -4 })
+func (f *frame) like(o *frame) bool { return readAlike(f.ratios, o.ratios) }
+
+func readAlike(ratios, others []float32) bool {
+	return slices.EqualFunc(ratios, others, func(a, b float32) bool { return a*b > -4 })
 }
 
 // isAlias tests for one steady wave. Near half the frame rate that reads as all 1s, and differs from a true

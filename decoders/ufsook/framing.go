@@ -56,7 +56,7 @@ func mayBeHalves(repeats []frame, first *lamp) bool {
 // isDouble reports whether the payload is the ID again, less a first 0: the next repeat, with its SFD taken for a DD.
 func (f *frame) isDouble() bool {
 	ids := f.idBits()
-	return 2*f.dd == f.period && ids > 1 && slices.EqualFunc(f.ratios[1:ids], f.ratios[ids:], func(a, b float32) bool { return a*b > -4 })
+	return 2*f.dd == f.period && ids > 1 && readAlike(f.ratios[1:ids], f.ratios[ids:])
 }
 
 // leavesBitsOut reports whether the frames are only one field of longer ones. Those that can be read then hardly
