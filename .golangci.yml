@@ -6,7 +6,7 @@ linters:
     gocognit:
       min-complexity: 35
     staticcheck:
-      dot-import-whitelist: [github.com/occkit/occkit/internal/trial/trialtest]
+      dot-import-whitelist: [github.com/occkit/occkit/internal/lab/trial/trialtest]
     misspell:
       locale: UK
       mode: restricted

@@ -25,7 +25,7 @@ test-tools: go
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql'
 
 build: go
-	go build -ldflags '-w -X github.com/occkit/occkit/internal/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...
+	go build -ldflags '-w -X github.com/occkit/occkit/internal/base/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...
 
 # Man pages, completion and licences, as they are installed.
 share: build
@@ -38,7 +38,7 @@ test: test-tools
 	go test -timeout 12m ./...
 
 proofs: test-tools
-	go test -count 1 -timeout 2h -v -run Proof ./internal/endtoend -full
+	go test -count 1 -timeout 2h -v -run Proof ./cmd/internal/endtoend -full
 
 fuzz: go ffmpeg
 	scripts/fuzz.sh

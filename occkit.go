@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/report"
 )

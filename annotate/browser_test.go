@@ -11,7 +11,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 // tab is a page in headless Chromium. Anything on its console fails the test: an exception, or a fetch that the

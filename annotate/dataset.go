@@ -14,8 +14,8 @@ import (
 	"unicode"
 
 	"github.com/occkit/occkit/annotate/internal/labels"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/report"
 )
 

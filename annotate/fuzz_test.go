@@ -11,7 +11,7 @@ import (
 	"github.com/occkit/occkit/annotate/internal/overlay"
 	"github.com/occkit/occkit/annotate/internal/page"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )

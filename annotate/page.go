@@ -10,7 +10,7 @@ import (
 	"golang.org/x/image/draw"
 
 	"github.com/occkit/occkit/annotate/internal/page"
-	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 	"github.com/occkit/occkit/report"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 )
 
 // stage holds a dataset's files in a hidden folder inside its own, until all are written.

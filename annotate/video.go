@@ -12,7 +12,7 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/overlay"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )

@@ -1,6 +1,6 @@
 package decoders
 
-import "github.com/occkit/occkit/internal/option"
+import "github.com/occkit/occkit/internal/base/option"
 
 // Finding is one mode's reading of one transmitter.
 type Finding struct {

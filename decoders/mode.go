@@ -1,6 +1,6 @@
 package decoders
 
-import "github.com/occkit/occkit/internal/option"
+import "github.com/occkit/occkit/internal/base/option"
 
 // ModeName is a mode's name in flags and reports.
 type ModeName string

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // Value is an ID or a payload: a string of bits, read as one big-endian number.

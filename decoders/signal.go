@@ -2,7 +2,7 @@
 // contest between modes. It knows nothing of files, ffmpeg, OpenCV or flags.
 package decoders
 
-import "github.com/occkit/occkit/internal/unit"
+import "github.com/occkit/occkit/internal/base/unit"
 
 type (
 	// Seconds is a time or a duration.

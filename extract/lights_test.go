@@ -5,10 +5,10 @@ import (
 	"testing"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/lab/synth"
+	"github.com/occkit/occkit/internal/lab/trial"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/synth"
-	"github.com/occkit/occkit/internal/trial"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

@@ -3,8 +3,8 @@ package extract
 import (
 	"math"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // smoothing decides how far a recording's frames are blurred before they are searched. Grain passes for specks of

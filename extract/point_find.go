@@ -5,9 +5,9 @@ import (
 	"image"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 const (

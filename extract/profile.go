@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // rawProfile is the light along a region's lines in one frame.

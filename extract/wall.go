@@ -2,8 +2,8 @@ package extract
 
 import (
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // faintWall finds stripes too weak for any one cell to show: the two halves of the picture's lines change alike.

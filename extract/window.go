@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // tracked is a small or a large light.

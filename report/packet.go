@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // Status says whether a packet can be trusted.

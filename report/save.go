@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/occkit/occkit/internal/atomicfile"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 )
 
 // SavePayloads writes each distinct good payload to the folder, and notes the path in its packets. A file is

@@ -12,12 +12,12 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/lab/trial"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/places"
-	"github.com/occkit/occkit/internal/trial"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/pipeline/places"
 	"github.com/occkit/occkit/report"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/olekukonko/tablewriter/tw"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
 )
 
 // WriteTable writes the report for a person to read. Packets that repeat share a row.

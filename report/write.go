@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
 )
 
 // WriteJSON writes the report as one line.

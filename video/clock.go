@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // clock turns the stamps that ffmpeg prints into rising times from 0, at the rate of capture.

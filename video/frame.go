@@ -5,7 +5,7 @@ import (
 	"image"
 	"math"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // Frame is one picture as a player shows it, in 8-bit planar YUV with no padding between rows.

@@ -13,8 +13,8 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // demuxers are the containers that ffmpeg may use. Playlists and scripts, which open other files, are not among them.

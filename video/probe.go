@@ -14,8 +14,8 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
-	"github.com/occkit/occkit/internal/child"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/child"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // Info describes a recording.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/occkit/occkit/internal/child"
+	"github.com/occkit/occkit/internal/base/child"
 )
 
 // ErrNoFFmpeg means that ffmpeg or ffprobe is not installed.

@@ -13,7 +13,7 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // Options change how a recording is read. The zero value reads all of it.

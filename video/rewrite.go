@@ -10,7 +10,7 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // Rewrite makes an H.264 video, for browsers, of frames that fill takes from the reader and may change or enlarge.

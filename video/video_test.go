@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // marked is ten frames of 64×48 at 10 fps, dark but for the top left corner.

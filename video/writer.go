@@ -13,8 +13,8 @@ import (
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
 
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // Codec is a way to compress video.

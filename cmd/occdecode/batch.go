@@ -12,9 +12,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/batch"
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/archive/batch"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 func batchCommand() *cli.Command {

@@ -7,9 +7,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/annotate"
-	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/command"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	"github.com/occkit/occkit/cmd/internal/command"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

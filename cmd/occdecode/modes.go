@@ -13,7 +13,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/all"
-	"github.com/occkit/occkit/internal/modeset"
+	"github.com/occkit/occkit/internal/pipeline/modeset"
 )
 
 type modeListing struct {

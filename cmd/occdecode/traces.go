@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 	"github.com/occkit/occkit/report"
 )
 

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/batch"
+	"github.com/occkit/occkit/internal/archive/batch"
+	"github.com/occkit/occkit/internal/base/atomicfile"
 )
 
 // filesOf puts the recordings that are in a folder in its place, unless a folder is itself a clip. Root is the

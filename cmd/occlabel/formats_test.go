@@ -11,8 +11,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 // labelled is a box as a format gives it. Each reader takes a dataset of one clip, holds it to the format's rules, and

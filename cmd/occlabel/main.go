@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/cmd/internal/command"
 )
 
 func main() { command.Main(newApp()) }

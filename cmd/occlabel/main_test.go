@@ -11,11 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/lab/synth"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/synth"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 // track is what ffprobe says of a stream.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/study"
-	"github.com/occkit/occkit/internal/trial"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/lab/study"
+	"github.com/occkit/occkit/internal/lab/trial"
 )
 
 func auditCommand() *cli.Command {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/study"
-	"github.com/occkit/occkit/internal/trial"
+	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/lab/study"
+	"github.com/occkit/occkit/internal/lab/trial"
 )
 
 func envelopeCommand() *cli.Command {

@@ -11,11 +11,11 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/annotate"
-	"github.com/occkit/occkit/internal/atomicfile"
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/synth"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/lab/synth"
 	"github.com/occkit/occkit/video"
 )
 

@@ -7,12 +7,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/textfile"
+	"github.com/occkit/occkit/internal/lab/synth"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/synth"
-	"github.com/occkit/occkit/internal/textfile"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 func main() { command.Main(newApp()) }

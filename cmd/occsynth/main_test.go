@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/command"
+	"github.com/occkit/occkit/cmd/internal/command"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
 )
 
 func run(t *testing.T, line string, more ...string) (status int, output string) {

@@ -8,10 +8,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/command"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/trial"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/lab/trial"
 )
 
 func sweepCommand() *cli.Command {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/throughput"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/lab/throughput"
 )
 
 // quantity is something about the channel that can be varied.

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/internal/synth"
+	"github.com/occkit/occkit/internal/lab/synth"
 )
 
 func hostFlag() cli.Flag {

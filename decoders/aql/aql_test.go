@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/occkit/occkit/decoders"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // colour is blue, green and red in the order of their bits, linear in light.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

@@ -7,11 +7,11 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/stripes"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
@@ -127,10 +127,11 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	f.Found = append(f.Found, option.Found("line", s.line), option.Found("chips", s.chips), option.Found("inner", s.inner),
 		option.Found("ab", s.ab), option.Found("repeats", s.repeats))
 	length := unit.Seconds(s.repeats*s.chips) * k.Rate.Period()
-	data := s.judge(&f, length, sure)
+	contents := s.contents()
+	data := s.judge(&f, contents, length, sure)
 	c.readOuter(&f, s, data, length)
 	if detail {
-		f.Spans = s.spans(k, length)
+		f.Spans = s.spans(k, contents, length)
 	}
 	// Any sliding pattern keeps to some clock, so without a good packet it takes one of the draft's.
 	fallback := 0.6
@@ -141,33 +142,42 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	return f
 }
 
-func (s *stream) outOfTurn(p received) bool {
-	content, _ := s.content(p.coded)
-	agrees := func(ratios []float32) bool {
-		return slices.EqualFunc(ratios, s.clockBits(p.index+s.phase), func(r float32, bit uint8) bool { return r*float32(2*int(bit)-1) > -clearRatio })
+// content is one packet after the inner code.
+type content struct {
+	data      []float32
+	corrected int
+	// outOfTurn says that its Ab bits contradict its place in the stream.
+	outOfTurn bool
+}
+
+// contents decodes each packet, once the layout is known.
+func (s *stream) contents() []content {
+	contents := make([]content, len(s.packets))
+	for i, p := range s.packets {
+		ratios, corrected := s.decodeInner(p.coded)
+		agrees := func(ab []float32) bool {
+			return slices.EqualFunc(ab, s.clockBits(p.index+s.phase), func(r float32, bit uint8) bool { return r*float32(2*int(bit)-1) > -clearRatio })
+		}
+		rear := len(ratios) - s.ab
+		contents[i] = content{ratios[s.ab:rear], corrected, !agrees(ratios[:s.ab]) || !agrees(ratios[rear:])}
 	}
-	return !agrees(content[:s.ab]) || !agrees(content[len(content)-s.ab:])
+	return contents
 }
 
 // judge lists the packets and the gaps between them. It returns the data bits of all, with 0 for what was missed.
-func (s *stream) judge(f *decoders.Finding, length unit.Seconds, knownLayout bool) (stream []float32) {
-	outOfTurn := make([]bool, len(s.packets))
-	for i, p := range s.packets {
-		outOfTurn[i] = s.outOfTurn(p)
-	}
+func (s *stream) judge(f *decoders.Finding, contents []content, length unit.Seconds, knownLayout bool) (stream []float32) {
 	for i, p := range s.packets {
 		for missed := s.packets[max(i-1, 0)].index + 1; missed < p.index; missed++ {
 			start := p.start - unit.Seconds(p.index-missed)*length
 			f.Missed, stream = append(f.Missed, decoders.Interval{Start: start, End: start + length}), append(stream, make([]float32, s.dataBits())...)
 		}
-		content, corrected := s.content(p.coded)
-		data := content[s.ab : len(content)-s.ab]
+		data, corrected := contents[i].data, contents[i].corrected
 		r := verdict.Reception{Doubt: verdict.Doubt(data...)}
 		r.Packet = decoders.Packet{Start: p.start, End: p.start + length, Payload: codes.ValueOfBits(verdict.Hard(data)), Corrected: corrected}
 		switch {
-		case outOfTurn[i]:
+		case contents[i].outOfTurn:
 			r.Problem = "its Ab bits are out of turn"
-		case slices.Contains(outOfTurn[max(i-1, 0):min(i+2, len(s.packets))], true):
+		case slices.ContainsFunc(contents[max(i-1, 0):min(i+2, len(contents))], func(c content) bool { return c.outOfTurn }):
 			// The clock has slipped, so its pieces may be those of two packets.
 			r.Problem = "a packet beside it is out of turn"
 		case p.flaws > 2 || corrected > s.words():
@@ -212,11 +222,10 @@ func (c *codec) readOuter(f *decoders.Finding, s *stream, data []float32, length
 	}
 }
 
-func (s *stream) spans(k *link, length unit.Seconds) (spans []decoders.Span) {
+func (s *stream) spans(k *link, contents []content, length unit.Seconds) (spans []decoders.Span) {
 	spans = verdict.StrandSpans(k.lamp.With(k.Rate.Period()/unit.Seconds(k.Chip)), k.Strands)
-	for _, p := range s.packets {
-		content, _ := s.content(p.coded)
-		data := content[s.ab : len(content)-s.ab]
+	for n, p := range s.packets {
+		data := contents[n].data
 		// A packet's bits are sent many times over, so they are shown spread across it.
 		each := length / unit.Seconds(len(data))
 		for i, bit := range verdict.Hard(data) {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 func TestTheDraftsTable(t *testing.T) {

@@ -6,9 +6,9 @@ import (
 	"sync"
 
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // received is a packet's coded bits as log-likelihood ratios, in their order on the air.
@@ -88,8 +88,8 @@ func (l layout) wordsOf(coded []float32) (words [][]float32) {
 	return words
 }
 
-// content gives the ratios of front Ab, data and rear Ab, after the inner code.
-func (l layout) content(coded []float32) (ratios []float32, corrected int) {
+// decodeInner gives the ratios of front Ab, data and rear Ab, after the inner code.
+func (l layout) decodeInner(coded []float32) (ratios []float32, corrected int) {
 	if l.inner == noInner {
 		return coded, 0
 	}

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/stripes"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // toleranceFor keeps the table's closest two tones apart.

@@ -3,7 +3,7 @@ package fsk_test
 import (
 	"testing"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 func TestProtocols(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"image"
 	"testing"
 
-	"github.com/occkit/occkit/internal/synth"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	"github.com/occkit/occkit/internal/lab/synth"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 func TestTheCornersAndTheChessboard(t *testing.T) {

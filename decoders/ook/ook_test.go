@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/occkit/occkit/internal/trial/trialtest"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 func TestChipsOnTheAir(t *testing.T) {

@@ -2,9 +2,9 @@ package pixnet
 
 import (
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/projective"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/projective"
 )
 
 // acquire finds the grid of a panel, and which way round it is. It is nil if the panel shows no symbols.

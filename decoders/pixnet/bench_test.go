@@ -11,7 +11,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/pixnet"
 	"github.com/occkit/occkit/extract/panel"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/video"
 )
 

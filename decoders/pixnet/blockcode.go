@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // blockCode protects blocks. Shorter words are shortened codewords.

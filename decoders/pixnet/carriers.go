@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // carrier is a spatial frequency in cycles a symbol. Only those with y > 0, or y = 0 and x > 0, are listed: the

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 func (s *session) labelSheets(p *decoders.Panel, sheets []sighting) {

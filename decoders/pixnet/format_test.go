@@ -10,8 +10,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 var thesisScreen = size{2560, 1600}

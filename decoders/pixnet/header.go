@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 const (

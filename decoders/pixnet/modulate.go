@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
-	"github.com/occkit/occkit/internal/fft"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/decoders/pixnet/internal/fft"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 // whitePictures is how long the flat sheet of 3D is shown: for less, no exposure need see it alone.

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
 )
 
 // Mode and Mode3D are the entries in the list of modes.

@@ -3,7 +3,7 @@ package pixnet
 import (
 	"math"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 type profileName string

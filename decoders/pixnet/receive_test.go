@@ -11,8 +11,8 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/panel"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
 )
 

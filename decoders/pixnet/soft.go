@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // cell is neighbouring slots of one kind, by their indices. In one super-symbol they share a gain and a noise level.

@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // transfer puts one file together. It holds only what has arrived, whatever length the header claims.

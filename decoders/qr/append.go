@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // set is the symbols of one structured append that have come so far. Count and parity tell sets apart.

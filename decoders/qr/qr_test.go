@@ -16,10 +16,10 @@ import (
 	"github.com/makiuchi-d/gozxing"
 	"github.com/makiuchi-d/gozxing/qrcode"
 
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/lab/synth"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
-	"github.com/occkit/occkit/internal/synth"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
-	"github.com/occkit/occkit/internal/unit"
 	"github.com/occkit/occkit/report"
 )
 

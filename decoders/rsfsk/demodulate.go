@@ -7,10 +7,10 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/userframe"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/stripes"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // pieceTolerance parts the default tones, which are at least 4 % apart.

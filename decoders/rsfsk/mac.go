@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // header is the start of a MAC frame:

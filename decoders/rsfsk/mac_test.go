@@ -7,8 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/occkit/occkit/internal/codes"
-	_ "github.com/occkit/occkit/internal/seeded"
+	_ "github.com/occkit/occkit/internal/base/seeded"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 func TestTheFrameOnTheAir(t *testing.T) {

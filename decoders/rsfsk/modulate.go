@@ -3,9 +3,9 @@ package rsfsk
 import (
 	"errors"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {

@@ -6,11 +6,11 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/stripes"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // symbol is each tone's log-likelihood in one slot of the grid.
@@ -135,8 +135,7 @@ func (c *codec) parseSymbols(r *reading, values []int, doubts []float64) bool {
 	try := func(doubt float64, spent int) bool {
 		frame, padded := bytesOf(values, width)
 		fields, payload, ok := parseFrame(frame, c.crc)
-		// The CRC also holds with a zero byte too many, so it does not vouch for a frame that ends in one.
-		unguarded := ok && (len(payload) == 0 || frame[len(frame)-1] == 0 && c.crc.Holds(frame[:len(frame)-1]))
+		unguarded := ok && (len(payload) == 0 || c.crc.HoldsWithoutLastZero(frame))
 		if !ok || !padded || unguarded && (spent > 0 || r.fit < 0.6) {
 			return false
 		}

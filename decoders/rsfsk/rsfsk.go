@@ -14,9 +14,9 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/frames"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // Mode is the entry in the list of modes.

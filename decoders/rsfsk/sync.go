@@ -6,9 +6,9 @@ import (
 	"sort"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/stripes"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // toneTolerance is how far off a measured tone may be, as a share.

@@ -8,10 +8,10 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/traces"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // agreement is, frame by frame, how far a data lamp is in phase with the reference, from -1 to 1. It is 0

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/traces"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // row is a group's LEDs in order.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 // blink appends a stretch of a wave that has been running since time 0.

@@ -8,9 +8,9 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/frames"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/traces"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // state is a group in one frame.

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 // table is a source's state table: the LEDs at the spatial phases 1 to 8.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/traces"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // sample is a lamp's level and its two tilts. The tilts show a blink even where both frames caught it half-lit.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // What is here reads the bits of a lamp whose sampling phase is on the move, from a clock's error or from a walking

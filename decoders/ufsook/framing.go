@@ -3,7 +3,7 @@ package ufsook
 import (
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // What is here finds frames that read cleanly but are cut in the wrong places. They are cut alike in every repeat,

@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // multiplex joins the payloads of each repeat, from the highest ID down. A lane that missed a repeat is filled

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // What is here finds the bits that a bad or drifting sampling phase makes less sure than they look.

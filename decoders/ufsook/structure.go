@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // shape is the length of a frame and the place of its DD, or 0, both in the camera's frames.

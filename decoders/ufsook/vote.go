@@ -6,9 +6,9 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // reception reads a frame's ratios as a packet.

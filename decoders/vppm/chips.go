@@ -3,8 +3,8 @@ package vppm
 import (
 	"math"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/traces"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // chipsPerBit counts a bit's thirds: its two ends carry it, and its middle carries the envelope.

@@ -13,11 +13,11 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/frames"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/emit"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 // Mode is the entry for a high-speed camera, and Twinkle that for an ordinary one.
@@ -66,7 +66,7 @@ func (w *waveform) transmit(m emit.Message, length unit.Seconds) (*emit.Transmis
 	if w.checked != "off" {
 		data = w.crc.Append(data)
 	}
-	if last := len(data) - 1; w.outer && w.checked != "off" && last > 2 && data[last] == 0 && w.crc.Holds(data[:last]) {
+	if w.outer && w.checked != "off" && len(m.Payload.Bytes) > 1 && w.crc.HoldsWithoutLastZero(data) {
 		return nil, errors.New("this payload's CRC ends in a zero byte, which the padding of RS would hide: set crc=x-25, or rs=off")
 	}
 	bits := codes.Unpack(data, 8)

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/internal/synth"
-	. "github.com/occkit/occkit/internal/trial/trialtest"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/lab/synth"
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
 

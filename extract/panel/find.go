@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/video"
 )
 

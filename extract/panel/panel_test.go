@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/projective"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
 

@@ -2,8 +2,8 @@ package panel
 
 import (
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/projective"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // finder is one of the three squares in a symbol's corners.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/makiuchi-d/gozxing/qrcode/decoder"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
-	"github.com/occkit/occkit/internal/projective"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/projective"
 )
 
 // lattice is where a symbol's modules lie in the picture.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
 )
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/pixels"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // warp is how far the modules lie from the lattice, on cloth, paper or through a lens, at nodes a few modules apart.

@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/modeset"
-	"github.com/occkit/occkit/internal/retime"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/modeset"
+	"github.com/occkit/occkit/internal/pipeline/retime"
 	"github.com/occkit/occkit/report"
 )
 

@@ -3,9 +3,9 @@ package pipeline
 
 import (
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/option"
-	"github.com/occkit/occkit/internal/places"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/places"
 )
 
 // Options narrow or override what is found. The zero value tries every mode on the whole recording.

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/occkit/occkit/extract"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/video"
 )
 

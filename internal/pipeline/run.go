@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/modeset"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/modeset"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )

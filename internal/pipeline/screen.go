@@ -1,15 +1,16 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/panel"
 	"github.com/occkit/occkit/extract/qrcode"
 	"github.com/occkit/occkit/extract/screen"
-	"github.com/occkit/occkit/internal/modeset"
-	"github.com/occkit/occkit/internal/retime"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/modeset"
+	"github.com/occkit/occkit/internal/pipeline/retime"
 	"github.com/occkit/occkit/video"
 )
 
@@ -85,22 +86,12 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 
 func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders.Grid) {
 	grid.Detail = g.options.Detail
-	var best decoders.Finding
-	var others []decoders.Finding
-	for _, reader := range readers {
-		f := reader.ReadGrid(grid)
-		if others = append(others, f); f.Score > best.Score {
-			best = f
-		}
-	}
+	rivals := readGrid(readers, grid)
+	findings := rivals
 	if filmed := retime.GridWithoutRepeats(grid); filmed != nil {
-		for _, reader := range readers {
-			if f := reader.ReadGrid(filmed); f.Score > best.Score {
-				best = f
-				best.Notes = append(best.Notes, "the file repeats frames")
-			}
-		}
+		findings = slices.Concat(rivals, readGrid(readers, filmed, "the file repeats frames"))
 	}
+	best := slices.MaxFunc(findings, func(a, b decoders.Finding) int { return cmp.Compare(a.Score, b.Score) })
 	if best.Score < decoders.Floor {
 		return
 	}
@@ -108,9 +99,19 @@ func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders
 	box := unit.Bounds(best.Outlines[0].Corners[:]...)
 	i := slices.IndexFunc(g.sources, func(s *source) bool { return s.Mode == best.Mode && (s.screen == id || s.covers(box.Centre())) })
 	if i < 0 {
-		i, g.sources = len(g.sources), append(g.sources, &source{Finding: decoders.Finding{Mode: best.Mode}, screen: id, rivals: others})
+		i, g.sources = len(g.sources), append(g.sources, &source{Finding: decoders.Finding{Mode: best.Mode}, screen: id, rivals: rivals})
 	}
 	g.sources[i].absorb(&best)
+}
+
+// readGrid gives each mode's finding, with the notes added.
+func readGrid(readers []decoders.GridReader, grid *decoders.Grid, notes ...string) (findings []decoders.Finding) {
+	for _, reader := range readers {
+		f := reader.ReadGrid(grid)
+		f.Notes = append(f.Notes, notes...)
+		findings = append(findings, f)
+	}
+	return findings
 }
 
 // covers reports whether a screen was ever over a place.

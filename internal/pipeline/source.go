@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // source is the findings of one transmitter, joined across windows.

@@ -5,7 +5,7 @@ import (
 	"image"
 	"math"
 
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/video"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/version"
+	"github.com/occkit/occkit/internal/base/version"
 	"github.com/occkit/occkit/report"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
 	"github.com/occkit/occkit/report"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/timeline"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/report"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // MOT writes a MOTChallenge sequence for each clip. It numbers the labelled frames from 1, without gaps.

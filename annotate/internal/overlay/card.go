@@ -11,7 +11,7 @@ import (
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
 	"github.com/occkit/occkit/report"
 )
 

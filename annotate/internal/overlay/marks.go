@@ -5,8 +5,8 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // markOf is the box that is drawn round a lamp, clear of its light, and the gauge above it.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/video"
 )
 

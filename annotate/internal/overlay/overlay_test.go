@@ -10,7 +10,7 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/timeline"
 	"github.com/occkit/occkit/decoders"
-	_ "github.com/occkit/occkit/internal/seeded"
+	_ "github.com/occkit/occkit/internal/base/seeded"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )

@@ -9,9 +9,9 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/safetext"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/safetext"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // panel is one source's part of the strip. Time runs to the right, and ends with the frame that is shown.

@@ -4,7 +4,7 @@ import (
 	"image"
 	"slices"
 
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // mostCards bounds the search for room in a picture full of lights. The rest keep their boxes.

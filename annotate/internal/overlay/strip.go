@@ -8,7 +8,7 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	"github.com/occkit/occkit/internal/safetext"
+	"github.com/occkit/occkit/internal/base/safetext"
 )
 
 // A panel has a heading, two lines of signal, and a line for its symbols and packets.

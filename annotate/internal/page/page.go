@@ -14,8 +14,8 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/overlay"
 	"github.com/occkit/occkit/annotate/internal/timeline"
-	"github.com/occkit/occkit/internal/safetext"
-	"github.com/occkit/occkit/internal/version"
+	"github.com/occkit/occkit/internal/base/safetext"
+	"github.com/occkit/occkit/internal/base/version"
 	"github.com/occkit/occkit/report"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/occkit/occkit/annotate/internal/timeline"
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/safetext"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/safetext"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // mostLanes bounds the traces, and the rows of symbols, of a source with many lamps.

@@ -6,8 +6,8 @@ import (
 	"sort"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/dsp"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/report"
 )
 

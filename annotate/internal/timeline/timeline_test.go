@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/unit"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/report"
 )
 

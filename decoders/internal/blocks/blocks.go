@@ -8,8 +8,8 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/frames"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/dsp"
+	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // Way is one of the eight turns and mirrorings of a grid.

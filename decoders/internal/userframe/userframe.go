@@ -7,8 +7,8 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
-	"github.com/occkit/occkit/internal/codes"
-	"github.com/occkit/occkit/internal/option"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // Checksum names a check over the payload.

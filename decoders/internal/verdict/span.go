@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/stripes"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // SymbolSpan labels a symbol with its value, or with "?" where it was missed, and with how sure its bits are.

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/codes"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 const (

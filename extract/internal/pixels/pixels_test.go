@@ -1,0 +1,83 @@
+package pixels
+
+import (
+	"bytes"
+	"image"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	_ "github.com/occkit/occkit/internal/base/seeded"
+)
+
+func TestKernelsMatchTheirPortableTwins(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(0, 70).Draw(t, "n")
+		row := rapid.SliceOfN(rapid.Byte(), 2*n, 2*n)
+		a, b := row.Draw(t, "a"), row.Draw(t, "b")
+		for i, pair := range [][2]func(dst, upper, lower []byte){{halveMean, halveMeanPortable}, {halvePeak, halvePeakPortable}} {
+			got, want := make([]byte, n), make([]byte, n)
+			pair[0](got, a, b)
+			if pair[1](want, a, b); !bytes.Equal(got, want) {
+				t.Fatalf("halving kernel %d gives %v, want %v", i, got, want)
+			}
+		}
+		for i, pair := range [][2]func(dst, src []byte){{raise, raisePortable}, {lower, lowerPortable}, {subtract, subtractPortable}, {blend, blendPortable}} {
+			got, want := slices.Clone(a), slices.Clone(a)
+			pair[0](got[:n], b)
+			if pair[1](want[:n], b); !bytes.Equal(got, want) {
+				t.Fatalf("pairwise kernel %d gives %v, want %v", i, got, want)
+			}
+		}
+	})
+}
+
+func TestDilateGivesTheMaximumOfTheSquare(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w, h, radius := rapid.IntRange(1, 20).Draw(t, "w"), rapid.IntRange(1, 9).Draw(t, "h"), rapid.IntRange(0, 7).Draw(t, "radius")
+		src := Plane{w, h, rapid.SliceOfN(rapid.Byte(), w*h, w*h).Draw(t, "pix")}
+		var got, scratch Plane
+		got.CopyOf(src)
+		got.Dilate(radius, &scratch)
+		for i, v := range got.Pix {
+			want := 0
+			for dy := -radius; dy <= radius; dy++ {
+				for dx := -radius; dx <= radius; dx++ {
+					want = max(want, src.At(i%w+dx, i/w+dy))
+				}
+			}
+			if int(v) != want {
+				t.Fatalf("pixel %d is %d, want %d", i, v, want)
+			}
+		}
+	})
+}
+
+func TestSmoothWeighsOneTwoOneEachWay(t *testing.T) {
+	p, scratch := Plane{5, 5, make([]byte, 25)}, Plane{}
+	p.Pix[12] = 160
+	if p.Smooth(&scratch); !bytes.Equal(p.Pix[5:20], []byte{0, 10, 20, 10, 0, 0, 20, 40, 20, 0, 0, 10, 20, 10, 0}) {
+		t.Error(p.Pix)
+	}
+}
+
+func TestTakeFollowsAPatchRoundCorners(t *testing.T) {
+	p := Plane{5, 3, []byte{9, 0, 9, 0, 9, 9, 1, 9, 0, 9, 9, 9, 9, 0, 9}}
+	if patch := p.Take(image.Pt(0, 0), 5); patch.Area != 7 || patch.Bounds != image.Rect(0, 0, 3, 3) {
+		t.Errorf("took %d pixels in %v", patch.Area, patch.Bounds)
+	}
+	if at, _ := p.Brightest(); at != image.Pt(4, 0) {
+		t.Errorf("the brightest that is left is at %v", at)
+	}
+}
+
+func BenchmarkHalve1080p(b *testing.B) {
+	src := Plane{1920, 1080, make([]byte, 1920*1080)}
+	var mean, peak Plane
+	b.SetBytes(int64(len(src.Pix)))
+	for b.Loop() {
+		mean.MeanOf(src)
+		peak.PeakOf(src)
+	}
+}

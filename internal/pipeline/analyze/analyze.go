@@ -1,0 +1,164 @@
+// Package analyze says what a light is doing, whatever its protocol, and which flags would decode it.
+package analyze
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
+	"github.com/occkit/occkit/internal/signal/traces"
+	"github.com/occkit/occkit/report"
+)
+
+// Kind is the broad sort of thing that a light does.
+type Kind int
+
+// The kinds.
+const (
+	Unclear Kind = iota
+	SteadyWave
+	Tones
+	Chips
+)
+
+// Result is what a light is doing.
+type Result struct {
+	report.Analysis
+	Kind      Kind
+	Stripes   *report.Stripes
+	Frequency unit.Hertz
+}
+
+// Light looks at the stripes if there are any, else at the trace. A tone that the light is known to send,
+// if above 0, gives the row time.
+func Light(w *decoders.Window, light *decoders.Light, tone unit.Hertz) (r Result) {
+	if lamp := stripes.Of(w, light); lamp != nil {
+		lamp.Frames = slices.DeleteFunc(lamp.Frames, func(f stripes.Frame) bool { return len(f.Edges) < 4 })
+		if 4*len(lamp.Frames) >= len(w.Times) || len(lamp.Frames) > 0 && len(slices.DeleteFunc(slices.Clone(light.Trace), unseen)) == 1 {
+			r.describeStripes(lamp, tone)
+			return r
+		}
+	}
+	r.Summary = "it changes in no regular way"
+	lamp := stripes.OfTrace(w, light)
+	if lamp == nil {
+		return r
+	}
+	level := slices.MaxFunc(lamp.Frames, func(a, b stripes.Frame) int { return len(a.Level) - len(b.Level) }).Level
+	if wave := traces.Steady(level); wave.Fit > 0.85 && wave.Frequency > 0 {
+		r.Kind, r.Blink = SteadyWave, round(lamp.Tone(1/wave.Frequency), 4)
+		r.Summary = fmt.Sprintf("it blinks steadily at %v as the camera sees it: flicker, a dimmer or an indicator", r.Blink)
+		return r
+	}
+	r.ChipUnit = "frames"
+	if !r.describeChips(lamp) && !r.describeTones(lamp) {
+		r.ChipUnit = ""
+	}
+	return r
+}
+
+func unseen(s decoders.Sample) bool { return !s.InView }
+
+func round[T ~float64](v T, digits int) T {
+	if v <= 0 || math.IsInf(float64(v), 0) || math.IsNaN(float64(v)) {
+		return 0
+	}
+	scale := math.Pow(10, float64(digits-1)-math.Floor(math.Log10(float64(v))))
+	return T(math.Round(float64(v)*scale) / scale)
+}
+
+func (r *Result) describeStripes(lamp *stripes.Lamp, tone unit.Hertz) {
+	frequencies, shares := lamp.Strongest()
+	usual := dsp.Median(frequencies)
+	alike := slices.DeleteFunc(slices.Clone(frequencies), func(f float64) bool { return !stripes.Near(f, usual, 0.03) })
+	period := 1 / max(usual, 1e-6)
+	if tone > 0 && lamp.RowTime == 0 {
+		lamp = lamp.With(tone.Period() / unit.Seconds(period))
+		r.RowTime = round(lamp.RowTime, 4)
+	}
+	r.Stripes = &report.Stripes{Axis: lamp.Light.Stripes.Axis, Period: round(period, 4)}
+	if lamp.RowTime > 0 {
+		r.Frequency = round(lamp.Tone(period), 4)
+	}
+	r.ChipUnit = "pixels"
+	switch {
+	case 10*len(alike) >= 8*len(frequencies) && dsp.Median(shares) > 0.3 && evenlySpaced(lamp, period):
+		r.Kind, r.Periods, r.ChipUnit = SteadyWave, []float64{r.Stripes.Period}, ""
+		if r.Summary = fmt.Sprintf("one steady tone, with stripes %.4g pixels apart", period); lamp.RowTime > 0 {
+			r.Summary, r.Tones = r.Summary+fmt.Sprintf(", at %v", r.Frequency), []unit.Hertz{r.Frequency}
+			r.Flags = []string{"--mode", "fsk", "--row-time", lamp.RowTime.String(), "--set", "tones=" + listOf(r.Tones)}
+		}
+	case dsp.Median(shares) > 0.5 && len(lamp.Frames) > 1 && r.describeTones(lamp), r.describeChips(lamp), r.describeTones(lamp):
+	default:
+		r.Summary, r.ChipUnit = fmt.Sprintf("uneven stripes, most about %.3g pixels apart", period), ""
+	}
+}
+
+// evenlySpaced tells a tone from chips whose spectrum merely has a strong line.
+func evenlySpaced(lamp *stripes.Lamp, period float64) bool {
+	even, all := 0, 0
+	for _, f := range lamp.Frames {
+		for i := 2; i < len(f.Edges); i++ {
+			if all++; math.Abs(f.Edges[i].At-f.Edges[i-2].At-period) < 0.2*period+0.5 {
+				even++
+			}
+		}
+	}
+	return 10*even >= 8*all
+}
+
+func listOf(tones []unit.Hertz) string {
+	var parts []string
+	for _, t := range tones {
+		parts = append(parts, strings.TrimSuffix(t.String(), "Hz"))
+	}
+	return strings.Join(parts, ",")
+}
+
+// describeTones lists the periods that hold for many cycles at a time.
+func (r *Result) describeTones(lamp *stripes.Lamp) bool {
+	leastCycles := 2.4
+	if lamp.FromTrace {
+		// Frames are few to a cycle, so any alias holds for a few cycles by chance.
+		leastCycles = 4
+	}
+	pieces := slices.DeleteFunc(lamp.Pieces(0.04), func(p stripes.Piece) bool { return p.Length() < leastCycles*p.Period })
+	clusters, covered, all := stripes.Clusters(pieces, 0.015), 0.0, 0.0
+	for _, f := range lamp.Frames {
+		all += float64(len(f.Level))
+	}
+	clusters = slices.DeleteFunc(clusters, func(c stripes.Cluster) bool { return c.Lines < 0.012*all })
+	for _, c := range clusters {
+		covered += c.Lines
+	}
+	if len(clusters) < 2 || covered < 0.55*all || lamp.FromTrace && slices.ContainsFunc(clusters, func(c stripes.Cluster) bool { return c.Period < 3.5 }) {
+		return false
+	}
+	rarest := clusters[len(clusters)-1].Period
+	slices.SortFunc(clusters, func(a, b stripes.Cluster) int { return dsp.Round(1e3 * (b.Period - a.Period)) })
+	var data []unit.Hertz
+	for _, c := range clusters {
+		if r.Periods = append(r.Periods, round(c.Period, 4)); lamp.RowTime > 0 {
+			if r.Tones = append(r.Tones, round(lamp.Tone(c.Period), 3)); c.Period != rarest {
+				data = append(data, r.Tones[len(r.Tones)-1])
+			}
+		}
+	}
+	r.Kind, r.Summary = Tones, fmt.Sprintf("it steps among %d tones, with periods of %v %s", len(clusters), r.Periods, r.ChipUnit)
+	r.ChipUnit = ""
+	switch n := len(data); {
+	case lamp.RowTime == 0:
+		r.Summary += "; --row-time or --tone gives them in hertz"
+	case n > 1 && n&(n-1) == 0:
+		// One tone more than a power of two is most likely the preamble, which is sent least.
+		r.Flags = []string{"--mode", "fsk", "--set", "tones=" + listOf(data), "--set", "preamble=" + listOf([]unit.Hertz{round(lamp.Tone(rarest), 3)})}
+	default:
+		r.Flags = []string{"--mode", "fsk", "--set", "tones=" + listOf(r.Tones)}
+	}
+	return true
+}
