@@ -10,8 +10,12 @@ export GOFLAGS += -trimpath
 VERSION := $(shell scripts/version.sh)
 LINT := build/tools/golangci-lint
 LINT_VERSION := v2.15.0
+APIDIFF := build/tools/apidiff
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+# The commit whose exported Go names must be kept.
+RELEASED := 292db8f
 
-.PHONY: all build share go ffmpeg test-tools demo test proofs fuzz lint bench sweep envelope samples install uninstall deb clean
+.PHONY: all build share go ffmpeg test-tools demo test proofs fuzz lint api bench sweep envelope samples install uninstall deb clean
 
 all: share
 
@@ -48,6 +52,12 @@ $(LINT): | go
 
 lint: $(LINT)
 	$(LINT) run ./...
+
+$(APIDIFF): | go
+	GOBIN=$(CURDIR)/$(dir $@) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+api: $(APIDIFF)
+	scripts/apidiff.sh $(APIDIFF) $(RELEASED)
 
 bench: build ffmpeg
 	scripts/bench.sh

@@ -57,13 +57,14 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// build gives the folder that has the three programs.
 var build = sync.OnceValues(func() (string, error) {
 	// Looking at the sources makes go test forget a cached result when they change.
 	for _, folder := range []string{"cmd", "internal"} {
 		_ = filepath.WalkDir(filepath.Join(root, folder), func(string, fs.DirEntry, error) error { return nil })
 	}
-	path := filepath.Join(scratch, "occdecode")
-	if out, err := exec.Command("go", "build", "-ldflags=-s", "-o", path, root+"/cmd/occdecode").CombinedOutput(); err != nil {
+	path := filepath.Join(scratch, "bin")
+	if out, err := exec.Command("go", "build", "-ldflags=-s", "-o", path+"/", root+"/cmd/occ...").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, out)
 	}
 	return path, nil
@@ -85,7 +86,9 @@ func command(t *testing.T, program string, args ...string) *process {
 	return p
 }
 
-func occdecode(t *testing.T, args ...string) *process { return command(t, Must(build())(t), args...) }
+func program(t *testing.T, name string) string { return filepath.Join(Must(build())(t), name) }
+
+func occdecode(t *testing.T, args ...string) *process { return command(t, program(t, "occdecode"), args...) }
 
 // patience only ends a test that hangs.
 func patience() time.Duration {
