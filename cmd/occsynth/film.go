@@ -33,6 +33,7 @@ func filmCommand() *cli.Command {
 		Description: keysOf("Keys of --camera", (&synth.Scenario{}).CameraOptions()) + "\n\n" + keysOf("Keys of --place", (&synth.Place{}).Options()),
 		Flags: slices.Concat(messageFlags("the video or picture `FILE` to write"), []cli.Flag{
 			hostFlag(),
+			&cli.StringFlag{Name: "backdrop", Usage: "set the transmitter into the photo or film in `FILE`, not before a drawn wall", TakesFile: true},
 			&cli.StringSliceFlag{Name: "camera", Usage: "change the camera, as `KEY=VALUE`"},
 			&cli.StringSliceFlag{Name: "place", Usage: "place the transmitter, as `KEY=VALUE`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the `NUMBER` that decides noise, shake and the background"},
@@ -54,7 +55,7 @@ func outputOf(c *cli.Context) (string, error) {
 }
 
 func spareInputs(c *cli.Context, path string) error {
-	return atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"))
+	return atomicfile.Spare(path, c.String("payload-file"), c.String("profile"), c.String("host"), c.String("backdrop"))
 }
 
 func film(c *cli.Context, t synth.Transmitter, path string) error {
@@ -63,6 +64,9 @@ func film(c *cli.Context, t synth.Transmitter, path string) error {
 	s, err := synth.For(t)
 	if err := errors.Join(cameraErr, placeErr, err); err != nil {
 		return err
+	}
+	if c.IsSet("backdrop") {
+		s.SetInto(c.String("backdrop"))
 	}
 	truthPath := strings.TrimSuffix(path, filepath.Ext(path)) + ".truth.json"
 	if err := errors.Join(s.Adjust(camera, place), spareInputs(c, truthPath)); err != nil {

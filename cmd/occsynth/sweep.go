@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/archive/batch"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/lab/trial"
 )
@@ -20,6 +22,7 @@ func sweepCommand() *cli.Command {
 		Flags: []cli.Flag{
 			modesFlag(), seedFlag(),
 			&cli.StringFlag{Name: "field", Usage: "film plain scenes under a field `CONDITION` instead, such as walking, or all"},
+			&cli.StringSliceFlag{Name: "backdrop", Usage: "set lamps, half of them moving, into the photos and films at `PATH`, a file or a folder; may be repeated", TakesFile: true},
 			&cli.IntFlag{Name: "scenes", Value: 20, Usage: "the `NUMBER` of scenes for each mode"},
 			&cli.BoolFlag{Name: "signals", Usage: "skip the video, and give the modes ideal signals with a little noise"},
 			&cli.StringFlag{Name: "keep", Usage: "keep the clips that fail in `DIR`", TakesFile: true},
@@ -66,9 +69,35 @@ func conditionsOf(c *cli.Context) (conditions []trial.Condition, err error) {
 	return conditions, nil
 }
 
+// generatorsOf gives the scenes in drawn rooms, or with --backdrop those in the user's scenery.
+func generatorsOf(c *cli.Context) ([]trial.Generator, error) {
+	if !c.IsSet("backdrop") {
+		return trial.Generators(), nil
+	}
+	if c.IsSet("field") || c.Bool("signals") {
+		return nil, errors.New("--backdrop has scenes of its own: give it without --field and --signals")
+	}
+	found, err := batch.Find(c.Context, c.StringSlice("backdrop"), nil)
+	if err = errors.Join(append(found.Problems, err)...); err != nil {
+		return nil, err
+	}
+	var paths []string
+	for _, in := range found.Inputs {
+		paths = append(paths, in.Path)
+	}
+	if len(paths) == 0 {
+		return nil, fmt.Errorf("there is no video or picture in %s", strings.Join(c.StringSlice("backdrop"), ", "))
+	}
+	return trial.InScenery(paths), nil
+}
+
 // sweep ends with status 1 if under 98 % pass or any packet is wrong.
 func sweep(c *cli.Context) error {
-	generators, err := chosen(c, trial.Generators(), func(g trial.Generator) decoders.ModeName { return g.Mode })
+	offered, err := generatorsOf(c)
+	if err != nil {
+		return err
+	}
+	generators, err := chosen(c, offered, func(g trial.Generator) decoders.ModeName { return g.Mode })
 	conditions, unknown := conditionsOf(c)
 	if err = cmp.Or(err, unknown); err != nil {
 		return err

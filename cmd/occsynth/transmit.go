@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/internal/lab/sim"
 	"github.com/occkit/occkit/internal/lab/synth"
 )
 
@@ -21,7 +22,7 @@ func withHost(c *cli.Context, use func(t synth.Transmitter, path string) error) 
 		return err
 	}
 	if c.IsSet("host") {
-		if t.Host, err = synth.OpenHost(c.Context, c.String("host")); err != nil {
+		if t.Host, err = sim.OpenReel(c.Context, c.String("host")); err != nil {
 			return err
 		}
 		defer t.Host.Close()

@@ -88,7 +88,9 @@ func command(t *testing.T, program string, args ...string) *process {
 
 func program(t *testing.T, name string) string { return filepath.Join(Must(build())(t), name) }
 
-func occdecode(t *testing.T, args ...string) *process { return command(t, program(t, "occdecode"), args...) }
+func occdecode(t *testing.T, args ...string) *process {
+	return command(t, program(t, "occdecode"), args...)
+}
 
 // patience only ends a test that hangs.
 func patience() time.Duration {

@@ -44,9 +44,12 @@ func newBackground(random *rand.Rand, side int) *background {
 	return b
 }
 
-// view fills albedo with what the camera sees of the wall.
-func (b *background) view(albedo []float32, width int, s *Shot) {
+func (b *background) view(c *Canvas, s *Shot, moved bool) {
 	const fraction = 16
+	if !moved {
+		return
+	}
+	albedo, width := c.albedo[0], c.Width
 	fixed := func(v float64) int { return int(math.Round(v * (1 << fraction))) }
 	mask := 1<<b.shift - 1
 	for y := range len(albedo) / width {

@@ -38,8 +38,10 @@ type Camera struct {
 	// Drift is the reach of slow changes in gain, as a share. Noise is in 8-bit levels.
 	Drift float64 `json:"drift"`
 	Noise float64 `json:"noise"`
-	// Ambient is the background's mean brightness, where 1 saturates the sensor.
+	// Ambient is the drawn wall's mean brightness, or that of white in a backdrop, where 1 saturates the sensor.
 	Ambient float64 `json:"ambient"`
+	// Phone adds a phone's glare, tone curve, noise reduction and sharpening.
+	Phone bool `json:"phone,omitempty"`
 
 	// Dropped lists frames that never reach the file.
 	Dropped []int `json:"dropped,omitempty"`

@@ -1,14 +1,13 @@
 package sim
 
 import (
-	"math"
-
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/emit"
 )
 
-// Lamp is a glowing ellipse, or the light that a lamp out of view throws on the background.
+// Lamp is a glowing shape, or the light that a lamp out of view throws on the background.
 type Lamp struct {
 	Wave *emit.Wave
 	// Delay holds the wave back: the lamp is dark before it.
@@ -16,8 +15,13 @@ type Lamp struct {
 	// Box is the place in the scene. A wall's light fades towards the corners of its box.
 	Box  unit.Box
 	Wall bool
+	Course
+	Shape  Shape
+	Colour Colour
 	// Gain is the brightness when lit, where 1 saturates the sensor.
 	Gain float64
+	// Floor is the share of that brightness that stays while the lamp is off.
+	Floor float64
 	// Glare is the share of the brightness that spills just past the edge.
 	Glare float64
 	// Hidden is a stretch of the recording in which something stands in front.
@@ -29,13 +33,11 @@ func (l *Lamp) Level(s *Shot, line int) float64 {
 	if s.During(l.Hidden) {
 		return 0
 	}
-	return l.Wave.Mean(s.Opens(line)-l.Delay, s.camera.Exposure)
+	return l.Floor + (1-l.Floor)*l.Wave.Mean(s.Opens(line)-l.Delay, s.camera.Exposure)
 }
 
 // Seen is the lamp's box in a frame.
-func (l *Lamp) Seen(s *Shot) unit.Box {
-	return unit.Around(s.ToPicture(l.Box.Centre()), l.Box.W*s.Scale(), l.Box.H*s.Scale())
-}
+func (l *Lamp) Seen(s *Shot) unit.Box { return l.seen(l.Box, s) }
 
 // Paint adds the lamp's light.
 func (l *Lamp) Paint(c *Canvas, s *Shot) {
@@ -57,30 +59,37 @@ func (l *Lamp) Paint(c *Canvas, s *Shot) {
 	for i := range levels {
 		levels[i] = l.Gain * l.Level(s, first+i)
 	}
+	colour, half := l.Colour.light(), unit.Point{X: box.W / 2, Y: box.H / 2}
 	for y := y0; y < y1; y++ {
-		v := (float64(y) + 0.5 - centre.Y) / (box.H / 2)
+		v := (float64(y) + 0.5 - centre.Y) / half.Y
+		passes := l.Shape.passes(v)
 		for x := x0; x < x1; x++ {
 			line := y
 			if byColumns {
 				line = x
 			}
-			level := levels[line-first]
+			level, at := levels[line-first]*passes, y*c.Width+x
 			if level < 1e-6 {
 				continue
 			}
-			u := (float64(x) + 0.5 - centre.X) / (box.W / 2)
+			p := unit.Point{X: float64(x) + 0.5, Y: float64(y) + 0.5}.Minus(centre)
 			if l.Wall {
-				fade := max(0, 1-(u*u+v*v)/3.2)
-				c.add(y*c.Width+x, float32(level*fade*fade)*c.albedo[y*c.Width+x])
+				fade := max(0, 1-(dsp.Square(p.X/half.X)+v*v)/3.2)
+				for i, plane := range c.Planes {
+					plane[at] += float32(level*fade*fade) * colour[i] * c.albedo[i][at]
+				}
 				continue
 			}
-			c.add(y*c.Width+x, float32(level*l.shape((math.Sqrt(u*u+v*v)-1)*radius, reach)))
+			light := float32(level * l.brightness(l.Shape.outside(p, half), reach))
+			for i, plane := range c.Planes {
+				plane[at] += light * colour[i]
+			}
 		}
 	}
 }
 
-// shape is the brightness at a distance outside the edge: a lens's soft edge, then glare.
-func (l *Lamp) shape(outside, reach float64) float64 {
+// brightness is the light at a distance outside the edge: a lens's soft edge, then glare.
+func (l *Lamp) brightness(outside, reach float64) float64 {
 	const softness = 0.9
 	if outside <= -softness {
 		return 1

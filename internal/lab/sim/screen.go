@@ -22,6 +22,8 @@ type Screen struct {
 	Glare float64
 	// Crosstalk is the share of each colour that reaches each other channel. Tint is red's gain less 1, and blue's the opposite.
 	Crosstalk, Tint float64
+	// Barrel is how strongly a wide lens bends it: the share by which a place in the picture's corner is pulled inwards.
+	Barrel float64
 	// Delay and Hidden are as for a Lamp.
 	Delay  unit.Seconds
 	Hidden decoders.Interval
@@ -45,8 +47,31 @@ func (s *Screen) seen(shot *Shot) (corners [4]unit.Point) {
 
 // Seen is the screen's box in a frame.
 func (s *Screen) Seen(shot *Shot) unit.Box {
+	const steps = 8
 	corners := s.seen(shot)
-	return unit.Bounds(corners[:]...)
+	var edge []unit.Point
+	for i, from := range corners {
+		for k := range steps {
+			edge = append(edge, s.bent(from.Plus(corners[(i+1)%4].Minus(from).Times(float64(k)/steps)), shot.camera))
+		}
+	}
+	return unit.Bounds(edge...)
+}
+
+// straightened is where a place in the picture would be without the lens's distortion.
+func (s *Screen) straightened(p unit.Point, c *Camera) unit.Point {
+	centre := unit.Point{X: float64(c.Width) / 2, Y: float64(c.Height) / 2}
+	out := p.Minus(centre)
+	return p.Plus(out.Times(s.Barrel * out.Dot(out) / centre.Dot(centre)))
+}
+
+// bent is the inverse of straightened.
+func (s *Screen) bent(p unit.Point, c *Camera) unit.Point {
+	guess := p
+	for range 24 {
+		guess = guess.Plus(p.Minus(s.straightened(guess, c)).Times(0.5))
+	}
+	return guess
 }
 
 var displayLight = func() (table [256]float32) {
@@ -146,7 +171,11 @@ func (s *Screen) Paint(c *Canvas, shot *Shot) {
 	}
 	for y := max(0, int(box.Y)); y < min(c.Height, int(box.Y+box.H)); y++ {
 		for x := max(0, int(box.X)); x < min(c.Width, int(box.X+box.W)); x++ {
-			p := toScreen.Apply(float64(x)+0.5, float64(y)+0.5)
+			p := unit.Point{X: float64(x) + 0.5, Y: float64(y) + 0.5}
+			if s.Barrel != 0 {
+				p = s.straightened(p, shot.camera)
+			}
+			p = toScreen.Apply(p.X, p.Y)
 			cover := float32(dsp.Clamp(min(p.X, p.Y, width-p.X, height-p.Y)/softness+0.5, 0, 1))
 			if cover == 0 {
 				continue

@@ -13,13 +13,8 @@ type Canvas struct {
 	// Planes has red, green and blue, or one grey plane in a scene without colour.
 	Planes [][]float32
 
-	albedo []float32
-}
-
-func (c *Canvas) add(at int, light float32) {
-	for _, plane := range c.Planes {
-		plane[at] += light
-	}
+	// albedo has the share of the light that the scenery reflects, for each plane.
+	albedo [][]float32
 }
 
 // sensor turns light into coded pixels, with gamma 2.2 and noise.
@@ -42,7 +37,9 @@ const (
 func newSensor(random *rand.Rand, c *Camera) *sensor {
 	s := &sensor{random: random, grain: make([]float32, grainSpan+c.Width), u: make([]float32, c.Width/2), v: make([]float32, c.Width/2)}
 	for i := range s.curve {
-		s.curve[i] = float32(255 * math.Pow(float64(i)/curveSteps, 2/2.2))
+		if s.curve[i] = float32(255 * math.Pow(float64(i)/curveSteps, 2/2.2)); c.Phone {
+			s.curve[i] = float32(255 * math.Pow(toneCurve(float64(i*i)/(curveSteps*curveSteps)), 1/2.2))
+		}
 	}
 	for i := range s.grain {
 		s.grain[i] = float32(c.Noise * random.NormFloat64())

@@ -1,83 +1,24 @@
 package synth
 
 import (
-	"context"
-	"errors"
 	"image"
-	"io"
 	"math"
 
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/emit"
-	"github.com/occkit/occkit/video"
 )
-
-// Host is the user's picture or video, in which a payload is hidden. A video loops, at its own pace.
-type Host struct {
-	ctx    context.Context
-	path   string
-	reader *video.Reader
-	// next is the frame after the one in picture, and start the time at which this loop began.
-	next    *video.Frame
-	picture *image.RGBA
-	start   unit.Seconds
-	err     error
-}
-
-// OpenHost reads the first frame. The caller must Close the host.
-func OpenHost(ctx context.Context, path string) (*Host, error) {
-	h := &Host{ctx: ctx, path: path}
-	if h.rewind(); h.err != nil {
-		h.Close()
-		return nil, h.err
-	}
-	h.picture = h.next.Image()
-	return h, nil
-}
-
-func (h *Host) rewind() {
-	h.Close()
-	if h.reader, h.err = video.Open(h.ctx, h.path, video.Options{}); h.err == nil {
-		h.next = h.reader.NewFrame()
-		h.err = h.reader.Read(h.next)
-	}
-}
-
-// Close ends the reading.
-func (h *Host) Close() {
-	if h != nil && h.reader != nil {
-		h.reader.Close()
-		h.reader = nil
-	}
-}
-
-// Err is what went wrong since the host was opened.
-func (h *Host) Err() error {
-	if h == nil {
-		return nil
-	}
-	return h.err
-}
-
-func (h *Host) draw(frame int, dst *image.RGBA) {
-	now := (unit.Seconds(frame) + 0.5) * emit.DisplayRate.Period()
-	for h.err == nil && !h.reader.Info.Still && h.start+h.next.Time <= now {
-		h.picture = h.next.Image()
-		if h.err = h.reader.Read(h.next); errors.Is(h.err, io.EOF) {
-			h.start = max(h.start+h.next.Time+emit.DisplayRate.Period(), now-emit.DisplayRate.Period()/2)
-			h.rewind()
-		}
-	}
-	for y := range dst.Rect.Dy() {
-		copy(dst.Pix[y*dst.Stride:(y+1)*dst.Stride], h.picture.Pix[y*h.picture.Stride:])
-	}
-}
 
 // beneath gives a screen that overlays the picture that it lies on: the user's, or soft colours and a few boxes,
 // which slide by that many pixels a frame.
 func (t *Transmitter) beneath(screen *emit.Screen) {
 	if h := t.Host; h != nil {
-		screen.Width, screen.Height, screen.Beneath = h.picture.Rect.Dx()&^1, h.picture.Rect.Dy()&^1, h.draw
+		screen.Width, screen.Height, h.Loops = h.Size().X&^1, h.Size().Y&^1, emit.DisplayRate.Period()
+		screen.Beneath = func(frame int, dst *image.RGBA) {
+			picture := h.At((unit.Seconds(frame) + 0.5) * emit.DisplayRate.Period())
+			for y := range dst.Rect.Dy() {
+				copy(dst.Pix[y*dst.Stride:(y+1)*dst.Stride], picture.Pix[y*picture.Stride:])
+			}
+		}
 		return
 	}
 	screen.Beneath = func(frame int, dst *image.RGBA) {

@@ -42,7 +42,8 @@ func (s *Scenario) CameraOptions() []option.Option {
 		option.Float(&c.Zoom, "zoom", -0.9, 10, "the share by which the picture has grown at the end"),
 		option.Float(&c.Drift, "drift", 0, 0.9, "the reach of slow changes in gain"),
 		option.Float(&c.Noise, "noise", 0, 100, "the sensor's noise, in 8-bit levels"),
-		option.Float(&c.Ambient, "ambient", 0, 1, "the background's brightness, where 1 saturates"),
+		option.Float(&c.Ambient, "ambient", 0, 1, "the background's brightness, or that of white in a backdrop, where 1 saturates"),
+		option.Bool(&c.Phone, "phone", "develop the picture as a phone does: glare, a tone curve, noise reduction and sharpening"),
 		option.Int(&s.Decoys, "decoys", 0, 200, "ordinary lights: flickering, steady, dimmed and blinking"),
 		dropped,
 		option.Rate(&c.StampFPS, "stamp-fps", 1, 1e6, "slow the file to this rate"),
@@ -65,9 +66,19 @@ func (p *Place) Options() []option.Option {
 		option.Bool(&p.Mirror, "mirror", "flip left and right"),
 		option.Bool(&p.Wall, "wall", "the lamp is out of view, and lights the background"),
 		option.Float(&p.Gain, "gain", 0.001, 1000, "the brightness when lit, where 1 saturates"),
+		option.Float(&p.Floor, "floor", 0, 0.99, "the share of that brightness that stays while a lamp is off"),
+		option.Enum(&p.Colour, "colour", "a lamp's colour", sim.Colours...),
+		option.Enum(&p.Shape, "shape", "a lamp's shape", sim.Shapes...),
+		option.Bool(&p.Body, "body", "mount the lamps on a dark vehicle that hides the scenery behind them"),
+		option.Float(&p.Course.Speed.X, "speed-x", -1e5, 1e5, "pixels a second that the lamps move to the right"),
+		option.Float(&p.Course.Speed.Y, "speed-y", -1e5, 1e5, "pixels a second that the lamps move down"),
+		option.Float(&p.Course.Swerve, "swerve", 0, 8192, "pixels that the lamps swing to either side of their way"),
+		option.Time(&p.Course.Period, "swerve-time", 0.01, 3600, "the time that one swing there and back takes; 4 s by default"),
+		option.Float(&p.Course.Growth, "growth", -0.9, 20, "the share by which the lamps have grown at the end, as they come nearer"),
 		option.Float(&p.Glare, "glare", 0.0001, 1, "the share of a lamp's light that spills past its edge, or the room's light that a screen reflects"),
 		option.Float(&p.Tilt, "tilt", -80, 80, "degrees that a screen is turned away"),
 		option.Float(&p.Blur, "blur", 0.01, 20, "the lens's blur of a screen, in pixels"),
+		option.Float(&p.Barrel, "barrel", 0, 0.6, "how strongly a wide lens bends a screen; 0.3 is a phone's widest lens"),
 		option.Float(&p.Crosstalk, "crosstalk", 0, 0.3, "the share of a screen's colour that reaches each other channel"),
 		option.Float(&p.Tint, "tint", -0.9, 0.9, "white-balance error: more red and less blue"),
 		option.Float(&p.HostMotion, "host-motion", 0, 100, "pixels a frame that haql's built-in host slides"),
@@ -89,6 +100,12 @@ func apply(options []option.Option, flag string, settings []option.Setting) erro
 		}
 	}
 	return nil
+}
+
+// SetInto sets the scenario into a photo or a film, as bright as a short exposure leaves a street by day.
+func (s *Scenario) SetInto(backdrop string) {
+	const usualWhite = 0.25
+	s.Backdrop, s.Camera.Ambient = backdrop, usualWhite
 }
 
 // Adjust applies settings to the camera and to the first transmitter's place. Unless they give a row time,

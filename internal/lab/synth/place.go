@@ -18,6 +18,8 @@ const (
 	usualGain     = 0.8
 	usualWallGain = 0.35
 	usualGlare    = 0.015
+	// usualSwervePeriod is about that of a hovering drone or a car that changes lane.
+	usualSwervePeriod unit.Seconds = 4
 )
 
 func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part, error) {
@@ -45,6 +47,8 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 	}
 	pitch, centre := cmp.Or(t.Pitch, min(2.2*size*aspect, room)), t.centreIn(picture)
 	sin, cos := math.Sincos(t.Angle * math.Pi / 180)
+	course := t.Course
+	course.Pivot, course.Period = centre, cmp.Or(course.Period, usualSwervePeriod)
 	parts := make([]part, len(layout))
 	for i, p := range layout {
 		x, y := (p.X-bounds.Centre().X)*pitch, (p.Y-bounds.Centre().Y)*pitch
@@ -57,7 +61,7 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 		}
 		lamp := &sim.Lamp{
 			Wave: sent.Lamps[i].Wave, Delay: t.Delay, Hidden: t.Hidden, Box: unit.Around(spot, size*aspect, size),
-			Gain: cmp.Or(t.Gain, usualGain), Glare: cmp.Or(t.Glare, usualGlare),
+			Gain: cmp.Or(t.Gain, usualGain), Floor: t.Floor, Glare: cmp.Or(t.Glare, usualGlare), Course: course, Shape: t.Shape, Colour: t.Colour,
 		}
 		if t.Wall {
 			lamp.Wall, lamp.Gain = true, cmp.Or(t.Gain, usualWallGain)
@@ -68,6 +72,21 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 		parts[i] = lamp
 	}
 	return parts, nil
+}
+
+// bodyBehind makes a vehicle that reaches a little beyond its lamps.
+func bodyBehind(lamps []part) *sim.Body {
+	var body sim.Body
+	for _, p := range lamps {
+		if lamp, ok := p.(*sim.Lamp); ok {
+			body.Box, body.Course = body.Box.Union(lamp.Box.Grow(1.5*lamp.Box.H)), lamp.Course
+		}
+	}
+	return &body
+}
+
+func (p *Place) needsLamps() bool {
+	return p.Course != sim.Course{} || p.Body || p.Floor != 0 || p.Shape != "" || p.Colour != ""
 }
 
 func (p *Place) centreIn(picture unit.Box) unit.Point {

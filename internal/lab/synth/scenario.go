@@ -21,6 +21,8 @@ import (
 type Scenario struct {
 	Camera       sim.Camera
 	Transmitters []Transmitter
+	// Backdrop is the path of a photo or a film to set the transmitters into. Without one the scene is a drawn wall.
+	Backdrop string
 	// Decoys is the number of ordinary lights to scatter: steady, flickering, dimmed and blinking.
 	Decoys int
 	// Scenery is painted before the transmitters.
@@ -41,7 +43,7 @@ type Transmitter struct {
 	// Hidden is a stretch of the recording in which something stands in front.
 	Hidden decoders.Interval
 	// Host is the picture that a hidden code lies on, if the user gave one.
-	Host *Host
+	Host *sim.Reel
 	Place
 }
 
@@ -59,10 +61,16 @@ type Place struct {
 	Spots []unit.Point
 	// Wall puts the lamp out of view, lighting the background.
 	Wall bool
-	// Gain and Glare are as in sim.Lamp.
-	Gain, Glare float64
-	// Tilt turns a screen away about its upright axis, in degrees. Blur, Crosstalk and Tint are as in sim.Screen.
-	Tilt, Blur, Crosstalk, Tint float64
+	// Gain, Floor, Glare, Shape and Colour are as in sim.Lamp.
+	Gain, Floor, Glare float64
+	Shape              sim.Shape
+	Colour             sim.Colour
+	// Course moves the lamps as one body. Its pivot is the centre.
+	Course sim.Course
+	// Body mounts the lamps on a dark vehicle that hides the scenery behind them.
+	Body bool
+	// Tilt turns a screen away about its upright axis, in degrees. Blur, Crosstalk, Tint and Barrel are as in sim.Screen.
+	Tilt, Blur, Crosstalk, Tint, Barrel float64
 	// HostMotion is how many pixels a frame the stand-in for a host slides.
 	HostMotion float64
 }
@@ -147,7 +155,7 @@ func (s *Scenario) Build() (*Take, error) {
 	if err := checkCamera(&c); err != nil {
 		return nil, err
 	}
-	take := &Take{Scene: sim.Scene{Camera: c, Seed: s.Seed, Layers: append([]sim.Layer(nil), s.Scenery...)}}
+	take := &Take{Scene: sim.Scene{Camera: c, Backdrop: s.Backdrop, Colour: s.Backdrop != "", Seed: s.Seed, Layers: append([]sim.Layer(nil), s.Scenery...)}}
 	length := c.Start + (c.Length+2*c.FPS.Period())*unit.Seconds(1+math.Abs(c.PPM)*1e-6)
 	for _, t := range s.Transmitters {
 		sent, err := t.Modulate(length - t.Delay)
@@ -155,10 +163,15 @@ func (s *Scenario) Build() (*Take, error) {
 			return nil, err
 		}
 		src := source{Transmitter: t, sent: sent}
-		if sent.Screen != nil {
+		if sent.Screen != nil && t.needsLamps() {
+			return nil, fmt.Errorf("mode %s is a screen, and only lamps take a course, a body, a floor, a shape or a colour", t.Mode)
+		} else if sent.Screen != nil {
 			src.parts, take.Scene.Colour = []part{placeScreen(&t, sent, &c)}, take.Scene.Colour || !sent.Screen.Grey
 		} else if src.parts, err = placeLamps(&t, sent, &c); err != nil {
 			return nil, err
+		}
+		if take.Scene.Colour = take.Scene.Colour || cmp.Or(t.Colour, sim.White) != sim.White; t.Body {
+			take.Scene.Layers = append(take.Scene.Layers, bodyBehind(src.parts))
 		}
 		for _, p := range src.parts {
 			take.Scene.Layers = append(take.Scene.Layers, p)

@@ -23,7 +23,7 @@ func placeScreen(t *Transmitter, sent *emit.Transmission, c *sim.Camera) *sim.Sc
 	size := cmp.Or(t.Size, sent.Setup.LampSize*min(picture.H, picture.W/aspect))
 	s := &sim.Screen{
 		Source: sent.Screen, Gain: cmp.Or(t.Gain, usualGain), Blur: cmp.Or(t.Blur, sent.Setup.Blur, usualBlur), Glare: t.Glare,
-		Crosstalk: t.Crosstalk, Tint: t.Tint, Delay: t.Delay, Hidden: t.Hidden,
+		Crosstalk: t.Crosstalk, Tint: t.Tint, Barrel: t.Barrel, Delay: t.Delay, Hidden: t.Hidden,
 	}
 	sin, cos := math.Sincos(t.Angle * math.Pi / 180)
 	away, facing := math.Sincos(t.Tilt * math.Pi / 180)

@@ -23,6 +23,8 @@ type TrueSource struct {
 	Boxes []unit.Box
 	// Sent has every packet that was on the air during some part of the recording, by the recording's clock.
 	Sent []emit.Sent
+	// Moves says that the source has a course of its own.
+	Moves bool
 	// Parts is as in emit.Transmission.
 	Parts []emit.Message
 
@@ -35,7 +37,7 @@ func (t *Take) Truth() Truth {
 	shots, picture := c.Shots(t.Scene.Seed), unit.Box{W: float64(c.Width), H: float64(c.Height)}
 	truth := Truth{Camera: *c, shots: shots}
 	for _, s := range t.sources {
-		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Parts: s.sent.Parts, parts: s.parts}
+		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Moves: s.Course != sim.Course{}, Parts: s.sent.Parts, parts: s.parts}
 		for i := range shots {
 			src.Boxes = append(src.Boxes, s.box(&shots[i]).Intersect(picture))
 		}

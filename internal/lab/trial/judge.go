@@ -23,6 +23,8 @@ type Outcome struct {
 	Sent, Good, Wrong int
 	// Faults is empty when every source was found in its place with its messages, and nothing else was.
 	Faults []string
+	// Following is measured for lamps that move, where the report has their tracks.
+	Following Following
 }
 
 // Passed reports whether there is no fault.
@@ -38,6 +40,7 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 	for _, want := range truth.Sources {
 		o.judgeDelivery(want, truth.Camera.Length)
 	}
+	o.judgeFollowing(truth)
 	for i := range r.Sources {
 		got := &r.Sources[i]
 		var sent []emit.Sent

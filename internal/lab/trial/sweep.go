@@ -17,6 +17,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/lab/sim"
 	"github.com/occkit/occkit/internal/lab/synth"
 	"github.com/occkit/occkit/internal/signal/codes"
 )
@@ -120,6 +121,8 @@ func Run(ctx context.Context, s *synth.Scenario, signalsOnly bool) (*Outcome, er
 	if signalsOnly {
 		return ThroughSignals(s, usualNoise, options)
 	}
+	// Moving lamps are also judged by their tracks.
+	options.Detail = slices.ContainsFunc(s.Transmitters, func(t synth.Transmitter) bool { return t.Course != sim.Course{} })
 	return ThroughVideo(ctx, s, options)
 }
 

@@ -3,23 +3,28 @@ package trial
 import "fmt"
 
 // Tally sums the outcomes of a sweep.
-type Tally struct{ Scenes, Passed, Sent, Good, Wrong int }
+type Tally struct {
+	Scenes, Passed, Sent, Good, Wrong int
+	// Following gathers that of every scene.
+	Following
+}
 
 // Add counts one outcome.
 func (t *Tally) Add(o *Outcome) {
 	t.Scenes, t.Sent, t.Good, t.Wrong = t.Scenes+1, t.Sent+o.Sent, t.Good+o.Good, t.Wrong+o.Wrong
-	if o.Passed() {
+	if t.Following.merge(o.Following); o.Passed() {
 		t.Passed++
 	}
 }
 
 // Merge adds another tally.
 func (t *Tally) Merge(o Tally) {
-	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong}
+	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong, t.Following}
+	t.Following.merge(o.Following)
 }
 
 func (t Tally) String() string {
-	return fmt.Sprintf("%d of %d scenes pass; %d packets sent, %d good, %d wrong", t.Passed, t.Scenes, t.Sent, t.Good, t.Wrong)
+	return fmt.Sprintf("%d of %d scenes pass; %d packets sent, %d good, %d wrong%v", t.Passed, t.Scenes, t.Sent, t.Good, t.Wrong, t.Following)
 }
 
 // Sum counts them all.
