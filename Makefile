@@ -43,6 +43,7 @@ test: test-tools
 
 proofs: test-tools
 	go test -count 1 -timeout 2h -v -run Proof ./cmd/internal/endtoend -full
+	OCCKIT_FILM_ALL=1 go test -timeout 2h ./decoders/...
 
 fuzz: go ffmpeg
 	scripts/fuzz.sh

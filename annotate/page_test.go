@@ -39,6 +39,7 @@ func pageOf(t *testing.T, browser context.Context, r *report.Report) (tab, int64
 }
 
 func TestInABrowser(t *testing.T) {
+	Slow(t)
 	chromium := browser(t)
 	for name, test := range map[string]func(*testing.T, context.Context){
 		"each family is plotted": eachFamilyIsPlotted, "the timeline zooms": theTimelineZooms, "hostile text stays text": hostileTextStaysText,

@@ -31,6 +31,7 @@ func TestLampsAreFollowed(t *testing.T) {
 }
 
 func TestATrackStaysOnItsLampWhileItIsDark(t *testing.T) {
+	Slow(t)
 	s := (&Case{Mode: "ook", Payload: "80", Set: "preamble=1011 line=nrz chip-rate=10", Camera: "shake=9 seconds=4 drift=0.15"}).Scenario(t)
 	boxes := Must(s.Build())(t).Truth().Sources[0].Boxes
 	worst := math.Inf(1)

@@ -51,6 +51,7 @@ func film(t *testing.T, c Case) string {
 }
 
 func TestEverySampleGivesItsTruth(t *testing.T) {
+	Slow(t)
 	for _, path := range Must(filepath.Glob(samples + "*.mp4"))(t) {
 		var truth struct {
 			Sources []struct{ Expect []report.Packet }
@@ -125,6 +126,7 @@ func TestHostileNamesAndPayloadsStayText(t *testing.T) {
 }
 
 func TestAPageLeavesTheOtherOutputAsItIs(t *testing.T) {
+	Slow(t)
 	clip, page := samples+"ufsook.mp4", filepath.Join(t.TempDir(), "a.html")
 	_, plain, _ := run(t, clip, "--json")
 	if status, out, complaint := run(t, clip, "--json", "--html", page); status != 0 || out != plain {
@@ -136,6 +138,7 @@ func TestAPageLeavesTheOtherOutputAsItIs(t *testing.T) {
 }
 
 func TestAdviceNamesTheCause(t *testing.T) {
+	Slow(t)
 	for want, c := range map[string]Case{
 		"exposure":  {Mode: "rsfsk", Payload: "9d", Camera: "width=320 height=240 exposure=1/30"},
 		"too small": {Mode: "cook", Payload: "9d3b71", Camera: "width=320 height=540 seconds=3", Place: "size=14"},
@@ -148,6 +151,7 @@ func TestAdviceNamesTheCause(t *testing.T) {
 }
 
 func TestAnalyzePrintsFlagsThatDecode(t *testing.T) {
+	Slow(t)
 	const camera = "width=240 height=720 row-time=30us"
 	for payload, c := range map[string]Case{
 		"47": {Mode: "ook", Set: "preamble=1110 bits=8"},
@@ -171,6 +175,7 @@ func TestAnalyzePrintsFlagsThatDecode(t *testing.T) {
 }
 
 func TestTheOtherViews(t *testing.T) {
+	Slow(t)
 	for want, args := range map[string][]string{
 		"ok (repeat)":        {"--profile", samples + "ook.toml", samples + "ook.jpg"},
 		"twinkle  0.":        {"--explain", samples + "ufsook.mp4"},

@@ -149,6 +149,7 @@ func sizeOf(t *testing.T, data string) image.Point {
 }
 
 func TestAFolderIsSplitByClipWithFramesAndCrops(t *testing.T) {
+	Slow(t)
 	clip, _ := film(t, Case{Mode: "ufsook", ID: "5", Set: "copies=2", Camera: "width=160 height=120 seconds=2", Place: "size=10"})
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"a.mp4", "A.mov", "b/a.mp4", ".hidden.mp4", "notes.txt"} {
@@ -207,6 +208,7 @@ func TestADatasetSparesItsInput(t *testing.T) {
 }
 
 func TestHostileNamesStayText(t *testing.T) {
+	Slow(t)
 	t.Chdir(t.TempDir())
 	const name, shown = "-=<a>&\"'%d: #\x1b\n]]>灯.mp4", `-=<a>&"'%d: #\x1b\n]]>灯.mp4`
 	copyFile(t, sample("ufsook.mp4"), name)

@@ -52,6 +52,7 @@ func tool(t *testing.T, name, line string, more ...string) string {
 }
 
 func film(t *testing.T, c Case) (string, synth.Truth) {
+	Slow(t)
 	path, take := filepath.Join(t.TempDir(), "clip.mp4"), Must(c.Scenario(t).Build())(t)
 	check(t, take.Scene.Film(t.Context(), path))
 	return path, take.Truth()
@@ -94,6 +95,7 @@ func tree(t *testing.T, folder string) map[string]string {
 }
 
 func TestRefusalsLeaveNothingBehind(t *testing.T) {
+	Slow(t)
 	t.Chdir(t.TempDir())
 	const clip = "clips/a.mp4"
 	copyFile(t, sample("ufsook.mp4"), clip)
@@ -142,6 +144,7 @@ func TestRefusalsLeaveNothingBehind(t *testing.T) {
 }
 
 func TestAnInterruptedRunLeavesNothingBehind(t *testing.T) {
+	Slow(t)
 	folder := t.TempDir()
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
@@ -159,6 +162,7 @@ func TestAnInterruptedRunLeavesNothingBehind(t *testing.T) {
 }
 
 func TestASavedReportGivesTheSameLabels(t *testing.T) {
+	Slow(t)
 	t.Chdir(t.TempDir())
 	copyFile(t, sample("cook.mp4"), "moved/cook.mp4")
 	saved := save(t, decode(t, sample("ook.jpg")), decode(t, sample("cook.mp4")))

@@ -48,6 +48,7 @@ func frameOf(t *testing.T, path string) image.Image {
 }
 
 func TestVideoKeepsFramesTimingAndSound(t *testing.T) {
+	Slow(t)
 	const picture, sound = "-f lavfi -i testsrc2=s=480x320:r=30:d=1 ", "-f lavfi -i sine=d=1.2 "
 	for name, c := range map[string]struct{ making, flags, aspect string }{
 		"gaps.mp4":   {making: picture + sound + `-vf select=not(between(n\,5\,9)) -fps_mode passthrough`},
@@ -80,6 +81,7 @@ func TestVideoKeepsFramesTimingAndSound(t *testing.T) {
 }
 
 func TestAStretchKeepsItsOwnSound(t *testing.T) {
+	Slow(t)
 	input := filepath.Join(t.TempDir(), "in.mp4")
 	tool(t, "ffmpeg", `-f lavfi -i testsrc2=s=320x240:r=10:d=3 -f lavfi -i aevalsrc=sin(3000*t)*between(t\,1.5\,1.7):d=3`, input)
 	output := annotated(t, input, "out.mp4", "--from", "0.99", "--to", "1.95")
@@ -94,6 +96,7 @@ func TestAStretchKeepsItsOwnSound(t *testing.T) {
 }
 
 func TestATurnedVideoComesOutUprightWithItsLampMarked(t *testing.T) {
+	Slow(t)
 	input, truth := film(t, Case{Mode: "ufsook", ID: "a7", Camera: "width=360 height=640 turned=on", Place: "x=80 y=120 size=20"})
 	picture, box := frameOf(t, annotated(t, input, "out.mp4")), truth.Sources[0].Boxes[0]
 	if size := picture.Bounds().Size(); size.X != 360 || size.Y < 640 {

@@ -20,6 +20,7 @@ func run(t *testing.T, line string, more ...string) (status int, output string) 
 }
 
 func TestWhatIsTransmittedDecodes(t *testing.T) {
+	Slow(t)
 	folder := t.TempDir()
 	host, payload := filepath.Join(folder, "host.mp4"), filepath.Join(folder, "payload")
 	if err := exec.CommandContext(t.Context(), "ffmpeg", "-f", "lavfi", "-i", "testsrc2=s=480x270:d=0.5", host).Run(); err != nil {

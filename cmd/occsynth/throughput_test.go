@@ -4,9 +4,12 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 )
 
 func TestThroughput(t *testing.T) {
+	Slow(t)
 	status, out := run(t, "throughput --screen 400x310 --blur 0.9 --blur 1.7")
 	if status != 0 {
 		t.Fatal(out)

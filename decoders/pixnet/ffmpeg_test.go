@@ -18,6 +18,7 @@ import (
 
 // TestThroughFFmpegFilters films the transmitter's own file with a camera that shares no code with the simulator.
 func TestThroughFFmpegFilters(t *testing.T) {
+	Slow(t)
 	const headOn, turned = "-72:-56:648:-50:-76:502:644:508", "60:-80:480:0:60:530:480:450"
 	gamma := func(power string) string {
 		curve := "'pow(val/65535," + power + ")*65535'"

@@ -26,29 +26,29 @@ func fields(want ...string) func(*testing.T, *report.Report) {
 func TestOptions(t *testing.T) {
 	Run(t, "rsfsk", "width=240 height=720", []Case{
 		{Name: "repeated preamble and a pause", Payload: "9d05", Set: "preambles=3 idle=0.25"},
-		{Name: "no splitters", Payload: "9d05", Set: "splitter=off", Found: "splitter=off"},
-		{Name: "no splitters, unannounced", Payload: "9d05", Set: "splitter=off superframe=off", Found: "splitter=off"},
-		{Name: "labelling", Payload: "9d05", Set: "tones=700,900,1100,1300"},
-		{Name: "splitter tone", Payload: "9d05", Set: "splitter-tone=3000"},
-		{Name: "splitter ratio", Payload: "9d05", Set: "splitter-ratio=2", Found: "splitter-ratio=2"},
-		{Name: "long symbols", Payload: "9d", Set: "symbol-exponent=1", Found: "symbol-exponent=1"},
+		{Name: "no splitters", Ideal: true, Payload: "9d05", Set: "splitter=off", Found: "splitter=off"},
+		{Name: "no splitters, unannounced", Ideal: true, Payload: "9d05", Set: "splitter=off superframe=off", Found: "splitter=off"},
+		{Name: "labelling", Ideal: true, Payload: "9d05", Set: "tones=700,900,1100,1300"},
+		{Name: "splitter tone", Ideal: true, Payload: "9d05", Set: "splitter-tone=3000"},
+		{Name: "splitter ratio", Ideal: true, Payload: "9d05", Set: "splitter-ratio=2", Found: "splitter-ratio=2"},
+		{Name: "long symbols", Ideal: true, Payload: "9d", Set: "symbol-exponent=1", Found: "symbol-exponent=1"},
 		{Name: "short symbols", Payload: "9d05", Set: "symbol-exponent=-1", Found: "symbol-exponent=-1"},
-		{Name: "settings serve earlier packets", Payload: "9d", Set: "tones=700,900,1100,1300", Camera: "start=0.22 seconds=1.45"},
+		{Name: "settings serve earlier packets", Ideal: true, Payload: "9d", Set: "tones=700,900,1100,1300", Camera: "start=0.22 seconds=1.45"},
 		{Name: "10 %", Payload: "9d05", Set: "duty=0.1"},
 		{Name: "90 %", Payload: "9d05", Set: "duty=0.9"},
-		{Name: "XOR restores lost symbols", Payload: "9d05", Set: "xor=3", Camera: "start=0.7 seconds=1.1 drop=9,17", Told: "xor=3", Check: func(t *testing.T, r *report.Report) {
+		{Name: "XOR restores lost symbols", Ideal: true, Payload: "9d05", Set: "xor=3", Camera: "start=0.7 seconds=1.1 drop=9,17", Told: "xor=3", Check: func(t *testing.T, r *report.Report) {
 			if s := Source(t, r); s.Packets[0].Corrected == 0 {
 				t.Error("nothing was restored")
 			}
 		}},
-		{Name: "XOR is recognised", Payload: "9d05", Set: "xor=4", Found: "xor=4"},
-		{Name: "every MAC field", Payload: "9d", Set: "type=2 sequence=200 destination=65535 source=4660 pending=on",
+		{Name: "XOR is recognised", Ideal: true, Payload: "9d05", Set: "xor=4", Found: "xor=4"},
+		{Name: "every MAC field", Ideal: true, Payload: "9d", Set: "type=2 sequence=200 destination=65535 source=4660 pending=on",
 			Check: fields("type command", "sequence 200", "destination ffff", "source 1234", "pending yes")},
-		{Name: "security", Payload: "9d", Set: "security=on", Check: fields("not deciphered")},
-		{Name: "no payload", Set: "sequence=9", Camera: "seconds=1.2", Check: fields("sequence 9")},
+		{Name: "security", Ideal: true, Payload: "9d", Set: "security=on", Check: fields("not deciphered")},
+		{Name: "no payload", Ideal: true, Set: "sequence=9", Camera: "seconds=1.2", Check: fields("sequence 9")},
 		{Name: "saturated", Payload: "9d05", Place: "gain=8 glare=0.08 aspect=0.2 size=640"},
 		{Name: "a faint wall", Payload: "9d05", Place: "wall=on gain=0.02"},
-		{Name: "another CRC is damaged", Payload: "9d", Set: "crc=kermit", Undelivered: true, Check: func(t *testing.T, r *report.Report) {
+		{Name: "another CRC is damaged", Ideal: true, Payload: "9d", Set: "crc=kermit", Undelivered: true, Check: func(t *testing.T, r *report.Report) {
 			if p := Source(t, r).Packets[0]; p.Status != report.Damaged || !slices.Equal(p.Symbols[:6], []int{1, 0, 0, 0, 13, 9}) {
 				t.Errorf("%s with the symbols %v", p.Status, p.Symbols)
 			}

@@ -61,8 +61,8 @@ func users(count, across int, pitch float64, edit func(i int, t *synth.Transmitt
 func TestTheProposalsExamples(t *testing.T) {
 	Run(t, "ufsook", "", []Case{
 		{Name: "ID", ID: "4f"},
-		{Name: "ID and payload", ID: "a7", Payload: "b"},
-		{Name: "payload", Payload: "b"},
+		{Name: "ID and payload", Ideal: true, ID: "a7", Payload: "b"},
+		{Name: "payload", Ideal: true, Payload: "b"},
 		{Name: "IPv6 address", Payload: ipv6, Set: "lanes=8", Check: func(t *testing.T, r *report.Report) {
 			if i := slices.IndexFunc(Source(t, r).Lamps, func(l report.Lamp) bool { return l.Role == "anchor" }); i < 0 || Source(t, r).Lamps[i].ID != "0" {
 				t.Error("lamp 0 is not the anchor")
@@ -81,20 +81,20 @@ func TestTheProposalsExamples(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	Run(t, "ufsook", "", []Case{
-		{Name: "CRC-3", ID: "4f", Payload: "31", Set: "crc3=on", Check: func(t *testing.T, r *report.Report) {
+		{Name: "CRC-3", Ideal: true, ID: "4f", Payload: "31", Set: "crc3=on", Check: func(t *testing.T, r *report.Report) {
 			if check := Source(t, r).Packets[0].Check; check != "crc3" {
 				t.Errorf("the check is %q", check)
 			}
 		}},
-		{Name: "11 plain bits", ID: "27b/11", Told: "crc3=off"},
+		{Name: "11 plain bits", Ideal: true, ID: "27b/11", Told: "crc3=off"},
 		{Name: "all 1s", ID: "ff"},
 		{Name: "all 0s", ID: "00"},
 		{Name: "24 fps", ID: "5c", Set: "fps=24 multiple=5", Found: "fps=24Hz"},
-		{Name: "25 fps", ID: "5c", Set: "fps=25", Found: "fps=25Hz"},
-		{Name: "60 fps", ID: "5c", Set: "fps=60 multiple=2", Found: "fps=60Hz"},
+		{Name: "25 fps", Ideal: true, ID: "5c", Set: "fps=25", Found: "fps=25Hz"},
+		{Name: "60 fps", Ideal: true, ID: "5c", Set: "fps=60 multiple=2", Found: "fps=60Hz"},
 		{Name: "built for 30, filmed at 60", ID: "5c", Camera: "fps=60", Found: "fps=30Hz"},
-		{Name: "one length alone", ID: "a7", Payload: "b", Told: "id-bits=8"},
-		{Name: "one cycle of known length", ID: "a7", Payload: "b", Camera: "seconds=1.14", Told: "id-bits=8 payload-bits=4"},
+		{Name: "one length alone", Ideal: true, ID: "a7", Payload: "b", Told: "id-bits=8"},
+		{Name: "one cycle of known length", Ideal: true, ID: "a7", Payload: "b", Camera: "seconds=1.14", Told: "id-bits=8 payload-bits=4"},
 		{Name: "10 % temporal", ID: "e1", Set: "duty=0.1 multiphase=temporal", Camera: "row-time=0 start=1.0003"},
 		{Name: "90 % temporal", ID: "e1", Set: "duty=0.9 multiphase=temporal", Camera: "row-time=0 start=1.00425"},
 		{Name: "25 % spatial", ID: "96", Set: "duty=0.25 multiphase=spatial copies=3", Check: lamps(3)},

@@ -38,16 +38,16 @@ func TestVPPM(t *testing.T) {
 	const payload = "4429159e42cd6decbd70"
 	Run(t, "vppm", "start=0.0123", []Case{
 		{Name: "the proposal's car: 400 bits at 4 kb/s", Payload: strings.Repeat("31484d43", 12)},
-		{Name: "750 b/s", Payload: payload, Set: "bit-rate=750"},
-		{Name: "1 % fast", Payload: payload, Camera: "ppm=10000"},
-		{Name: "1 % slow", Payload: payload, Camera: "ppm=-10000"},
-		{Name: "jitter", Payload: payload, Camera: "jitter=6us"},
-		{Name: "RS", Payload: payload, Set: "rs=on", Found: "rs=on"},
-		{Name: "RS mends a dropped frame", Payload: payload, Set: "rs=on", Camera: "drop=300,301,1300,1301,2300"},
-		{Name: "no CRC", Payload: payload, Set: "checked=off"},
-		{Name: "X-25", Payload: payload, Set: "crc=x-25", Told: "crc=x-25"},
+		{Name: "750 b/s", Ideal: true, Payload: payload, Set: "bit-rate=750"},
+		{Name: "1 % fast", Ideal: true, Payload: payload, Camera: "ppm=10000"},
+		{Name: "1 % slow", Ideal: true, Payload: payload, Camera: "ppm=-10000"},
+		{Name: "jitter", Ideal: true, Payload: payload, Camera: "jitter=6us"},
+		{Name: "RS", Ideal: true, Payload: payload, Set: "rs=on", Found: "rs=on"},
+		{Name: "RS mends a dropped frame", Ideal: true, Payload: payload, Set: "rs=on", Camera: "drop=300,301,1300,1301,2300"},
+		{Name: "no CRC", Ideal: true, Payload: payload, Set: "checked=off"},
+		{Name: "X-25", Ideal: true, Payload: payload, Set: "crc=x-25", Told: "crc=x-25"},
 		{Name: "slowed", Payload: payload, Camera: "stamp-fps=30"},
-		{Name: "six frames a bit", Payload: payload, Camera: "fps=24000"},
+		{Name: "six frames a bit", Ideal: true, Payload: payload, Camera: "fps=24000"},
 	})
 }
 
@@ -59,7 +59,7 @@ func TestTwinkle(t *testing.T) {
 			}
 		}},
 		{Name: "the proposal's 102 Hz at 24 fps", Payload: "c0ffee", Set: "envelope=102", Camera: "fps=24"},
-		{Name: "a 5 Hz blink, given", Payload: "c0ffee", Set: "bit-rate=4000", Told: "blink=5"},
+		{Name: "a 5 Hz blink, given", Ideal: true, Payload: "c0ffee", Set: "bit-rate=4000", Told: "blink=5"},
 		{Name: "a dimmer at the same rate is none", Mode: "fsk", Payload: "0", Set: "tones=127.5", Undelivered: true, Place: "size=12", Camera: "exposure=2ms width=640 height=360",
 			Edit: func(s *synth.Scenario) { s.Camera.Length = 3 }, Blind: true,
 			Check: func(t *testing.T, r *report.Report) {

@@ -51,6 +51,7 @@ type archive struct {
 }
 
 func newArchive(t *testing.T) *archive {
+	Slow(t)
 	home := Must(os.MkdirTemp(scratch, ""))(t)
 	check(t, os.Chmod(home, 0o777))
 	return &archive{t, home, filepath.Join(home, "in"), filepath.Join(home, "out"), map[string]string{}}

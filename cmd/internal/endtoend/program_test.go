@@ -78,6 +78,7 @@ type process struct {
 }
 
 func command(t *testing.T, program string, args ...string) *process {
+	Slow(t)
 	ctx, cancel := context.WithTimeout(t.Context(), patience())
 	t.Cleanup(cancel)
 	p := &process{Cmd: exec.CommandContext(ctx, program, args...), t: t}
@@ -86,7 +87,12 @@ func command(t *testing.T, program string, args ...string) *process {
 	return p
 }
 
-func program(t *testing.T, name string) string { return filepath.Join(Must(build())(t), name) }
+func programs(t *testing.T) string {
+	Slow(t)
+	return Must(build())(t)
+}
+
+func program(t *testing.T, name string) string { return filepath.Join(programs(t), name) }
 
 func occdecode(t *testing.T, args ...string) *process {
 	return command(t, program(t, "occdecode"), args...)

@@ -31,7 +31,7 @@ func storedText(t *testing.T, name string) string {
 
 func TestAllThatTheReleaseOfferedIsStillOffered(t *testing.T) {
 	t.Parallel()
-	now := slices.Collect(strings.Lines(command(t, root+"/scripts/offered.sh", Must(build())(t)).ends(0).stdout.String()))
+	now := slices.Collect(strings.Lines(command(t, root+"/scripts/offered.sh", programs(t)).ends(0).stdout.String()))
 	for line := range strings.Lines(storedText(t, "offered.txt")) {
 		if !slices.Contains(now, line) {
 			t.Errorf("lost: %s", line)

@@ -43,6 +43,7 @@ func TestUFSOOKOnAnEdgeOrAdriftGivesNoWrongPacket(t *testing.T) {
 }
 
 func TestSpoiledScenesGiveNoWrongPacket(t *testing.T) {
+	trialtest.Slow(t)
 	if tally, err := Audit(t.Context(), trial.Plan{First: 1, Count: 1500, Signals: true, Log: t.Output()}); err != nil || tally.Wrong > 0 || tally.Good == 0 {
 		t.Error(tally, err)
 	}
@@ -88,12 +89,14 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 }
 
 func TestFootageWithNoTransmitterGivesNoSource(t *testing.T) {
+	trialtest.Slow(t)
 	if tally, err := AuditFootage(t.Context(), trial.Plan{First: 6, Count: 4, Log: t.Output()}); err != nil || tally.Passed != 4 {
 		t.Error(tally, err)
 	}
 }
 
 func TestClipsThatInviteAWrongPacket(t *testing.T) {
+	trialtest.Slow(t)
 	// Traffic beside an indicator makes S2-PSK's line code, and a striped shirt makes COOK's.
 	for _, seed := range []uint64{4025, 30118} {
 		if tally, err := AuditFootage(t.Context(), trial.Plan{First: seed, Count: 1, Log: t.Output()}); err != nil || tally.Passed != 1 {
@@ -118,6 +121,7 @@ func TestAFrameDroppedFromAnSFDCostsOnlyItsRepeat(t *testing.T) {
 }
 
 func TestAGrainyPictureStillDecodes(t *testing.T) {
+	trialtest.Slow(t)
 	for _, mode := range trial.Plains() {
 		if !slices.Contains([]decoders.ModeName{"vppm", "s8psk", "aql"}, mode.Mode) {
 			continue

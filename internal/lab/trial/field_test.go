@@ -8,8 +8,16 @@ import (
 	"github.com/occkit/occkit/decoders"
 )
 
+// slow is trialtest.Slow, which this package cannot import.
+func slow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}
+
 func mustPass(t *testing.T, g Generator, seed uint64) {
 	t.Helper()
+	slow(t)
 	t.Parallel()
 	if tally, err := g.Sweep(t.Context(), Plan{First: seed, Count: 1, Log: t.Output()}); err != nil || tally.Passed == 0 {
 		t.Error(tally, err)

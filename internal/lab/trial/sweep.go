@@ -111,15 +111,17 @@ func Parallel[T any](ctx context.Context, count int, run func(i int) (T, error))
 	return results, nil
 }
 
+// UsualNoise is the deviation, as a share of a lamp's swing, that a good recording leaves in its signals.
+const UsualNoise = 0.02
+
 // Run decodes a scenario with no flags but those that a user's own protocol needs.
 func Run(ctx context.Context, s *synth.Scenario, signalsOnly bool) (*Outcome, error) {
-	const usualNoise = 0.02
 	options, err := OptionsFor(s)
 	if err != nil {
 		return nil, err
 	}
 	if signalsOnly {
-		return ThroughSignals(s, usualNoise, options)
+		return ThroughSignals(s, UsualNoise, options)
 	}
 	// Moving lamps are also judged by their tracks.
 	options.Detail = slices.ContainsFunc(s.Transmitters, func(t synth.Transmitter) bool { return t.Course != sim.Course{} })

@@ -13,6 +13,7 @@ import (
 )
 
 func TestRandomScenesAtTheSignalLevel(t *testing.T) {
+	slow(t)
 	var all Tally
 	for _, g := range slices.Concat(pointScenes, stripeScenes) {
 		tally, err := g.Sweep(t.Context(), Plan{First: 1000, Count: 40, Signals: true, Log: t.Output()})
@@ -27,6 +28,7 @@ func TestRandomScenesAtTheSignalLevel(t *testing.T) {
 }
 
 func TestNoiseMakesNoWrongPacket(t *testing.T) {
+	slow(t)
 	for _, g := range slices.Concat(pointScenes, stripeScenes) {
 		outcomes, err := Each(t.Context(), 30, func(i int) (*Outcome, error) {
 			s, err := g.Scene(uint64(2000 + i))
@@ -80,6 +82,7 @@ func TestTheJudgeSeesAWrongPacket(t *testing.T) {
 }
 
 func TestPacketsAreNeitherLostNorDoubledAcrossWindows(t *testing.T) {
+	slow(t)
 	for mode, payload := range map[decoders.ModeName]int{"ufsook": 8, "cmfsk": 16} {
 		t.Run(fmt.Sprint(mode), func(t *testing.T) {
 			t.Parallel()

@@ -46,6 +46,7 @@ func TestWhatIsAmbiguousNamesItsLine(t *testing.T) {
 }
 
 func TestTheThreeWaysToMakeAnIDUnique(t *testing.T) {
+	Slow(t)
 	const shop, mall = "02:00:5e:10:00:01", "02:00:5e:10:00:02"
 	entries := Must(places.Parse("m", "id,bssid,ip,x,y,z,name\n4f,"+shop+",,1,1,3,shop\n4f,"+mall+",,2,2,3,mall\n,,192.0.2.7,3,3,3,gate\n"))(t)
 	for _, c := range []struct{ id, payload, bssid, want string }{
@@ -67,6 +68,7 @@ func TestTheThreeWaysToMakeAnIDUnique(t *testing.T) {
 }
 
 func TestASimulatedRoomGivesTheCameraTo5cm(t *testing.T) {
+	Slow(t)
 	const fov = 70
 	s := (&Case{Mode: "ufsook", ID: "11", Camera: "width=1280 height=720 noise=2", Place: "size=12"}).Scenario(t)
 	camera, turn := r3.Vec{X: 2.3, Y: 1.4, Z: 1.1}, r3.NewRotation(0.35, r3.Vec{X: 0.5, Y: -0.3, Z: 1})

@@ -3,6 +3,7 @@ package trialtest
 
 import (
 	"cmp"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,6 +28,8 @@ type Case struct {
 	Told string
 	// Blind keeps the description of a user-defined protocol from the decoder.
 	Blind bool
+	// Ideal skips the video for a case that tests only the receiver, which then gets the lamps' ideal signals.
+	Ideal bool
 	Edit  func(*synth.Scenario)
 	// Found lists settings that the decoder must recognise.
 	Found string
@@ -76,7 +79,7 @@ func (c *Case) Scenario(t testing.TB) *synth.Scenario {
 	return s
 }
 
-// Run films each case, with the given mode and camera settings before its own, and decodes it with no flags.
+// Run makes each case, with the given mode and camera settings before its own, and decodes it with no flags.
 func Run(t *testing.T, mode decoders.ModeName, camera string, cases []Case) {
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
@@ -88,7 +91,7 @@ func Run(t *testing.T, mode decoders.ModeName, camera string, cases []Case) {
 				options = pipeline.Options{}
 			}
 			options.Settings, options.Explain, options.Detail = append(options.Settings, settings(t, c.Told)...), true, true
-			o := Must(trial.ThroughVideo(t.Context(), s, options))(t)
+			o := c.decode(t, s, options)
 			if c.judge(t, o); c.Check != nil && !t.Failed() {
 				c.Check(t, o.Report)
 			}
@@ -96,6 +99,24 @@ func Run(t *testing.T, mode decoders.ModeName, camera string, cases []Case) {
 				_ = o.Report.WriteTable(t.Output())
 			}
 		})
+	}
+}
+
+// filmAll is the variable by which make proofs has the ideal cases filmed too.
+const filmAll = "OCCKIT_FILM_ALL"
+
+func (c *Case) decode(t *testing.T, s *synth.Scenario, options pipeline.Options) *trial.Outcome {
+	if c.Ideal && os.Getenv(filmAll) == "" {
+		return Must(trial.ThroughSignals(s, trial.UsualNoise, options))(t)
+	}
+	Slow(t)
+	return Must(trial.ThroughVideo(t.Context(), s, options))(t)
+}
+
+// Slow marks a test that go test -short leaves out: one that films a scene, or takes seconds for another reason.
+func Slow(t testing.TB) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
 	}
 }
 
