@@ -106,8 +106,8 @@ func TestTheReleasesQueuedJobIsDone(t *testing.T) {
 	defer db.Close(t.Context())
 	row := strings.ReplaceAll(storedText(t, "job.json"), releasedHome, c.home)
 	Must(db.Exec(t.Context(), `INSERT INTO occkit.river_job SELECT * FROM json_populate_record(NULL::occkit.river_job, $1)`, row))(t)
-	// The job is due now, whatever this machine's clock says.
-	Must(db.Exec(t.Context(), `UPDATE occkit.river_job SET scheduled_at = now()`))(t)
+	// The job is due now, whatever this machine's clock says, and a failure must not wait for retries.
+	Must(db.Exec(t.Context(), `UPDATE occkit.river_job SET scheduled_at = now(), max_attempts = 1`))(t)
 	c.worker().ends(0, "queued.mp4: decoded")
 	c.stands(queue.Progress{Done: 1})
 	c.keepsReleasedRows("queued.mp4")
