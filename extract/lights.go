@@ -1,45 +1,49 @@
 // Package extract finds lights in frames, follows them, and reduces them to traces and profiles. It knows
 // nothing of protocols.
+//
+// Lights are detected in the newest frames and measured some frames later, once the frames in between have shown
+// where each one went. Only what behaves like an emitter is passed on.
 package extract
 
 import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/extract/internal/area"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/extract/internal/point"
+	"github.com/occkit/occkit/extract/internal/scene"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
 )
 
 // blockFrames is the number of frames that are searched together.
 const blockFrames = 8
 
-// The most small and large lights that are followed at once.
-const (
-	mostPoints  = 1024
-	mostRegions = 32
-)
-
 // Lights turns the frames of one recording into overlapping windows of signal.
 type Lights struct {
 	roi  unit.Box
 	emit func(*decoders.Window) error
+	// giveBack takes the frames that are no longer needed. Without it they are copied, into spare ones if there are any.
+	giveBack func(*video.Frame)
+	spare    []*video.Frame
 
-	block        block
-	camera       follower
-	pointFinder  pointFinder
-	regionFinder regionFinder
-
-	points  []*point
-	regions []*region
+	// ignored has the screens, in which no lights are sought.
+	ignored []unit.Box
+	film    scene.Film
+	points  *point.Follower
+	areas   *area.Follower
+	// The frames before searched have been searched, and those before measured have their readings.
+	searched, measured int
+	// steps has the camera's motion into each of the latest frames, up to the first that waits to be measured.
+	steps []scene.Motion
 	// gone has the lights that are no longer followed but still have readings in the window.
 	gone []tracked
 	// standing has the stripes of the first frame, for lights that never change.
 	standing []*decoders.Light
-	crowded  bool
 
-	window decoders.Window
-	// steps has the camera's motion into each frame of the window.
-	steps   []motion
+	window  decoders.Window
 	lastID  decoders.LightID
 	emitted int
 }
@@ -52,161 +56,152 @@ func NewLights(roi decoders.Box, emit func(*decoders.Window) error) *Lights {
 // BlockFrames is how many frames to add before each search. Fewer will do, at some cost in sensitivity.
 func (*Lights) BlockFrames() int { return blockFrames }
 
+// Borrow saves copying the frames. Each frame that is added must then stay as it is until it is handed to giveBack.
+// Borrow returns how many frames of the given size are kept after a search. Call it before the first Add.
+func (l *Lights) Borrow(width, height int, giveBack func(*video.Frame)) (kept int) {
+	l.giveBack = giveBack
+	return delayFor(width, height)
+}
+
+// delayFor is the number of frames by which measuring lags behind the newest frame. Two seconds are best, and large
+// pictures get fewer, to bound the memory.
+func delayFor(width, height int) int {
+	const heldPixels, fewest, most = 64 << 20, 2 * point.LookAround, 64
+	return dsp.Clamp(heldPixels/max(width*height, 1), fewest, most)
+}
+
 // Crowded reports whether more lights changed at once than can be followed.
-func (l *Lights) Crowded() bool { return l.crowded }
+func (l *Lights) Crowded() bool { return l.points != nil && (l.points.Crowded() || l.areas.Crowded()) }
 
 // Add takes the next frame, which must stay as it is until Search returns.
 func (l *Lights) Add(f *video.Frame) {
-	b, w := &l.block, &l.window
-	if b.cell == 0 {
+	// A picture with fewer cells than this across can hold no light and its surroundings.
+	const leastCells = 4
+	w := &l.window
+	if w.Width == 0 {
 		w.Width, w.Height, w.FirstFrame = f.Width, f.Height, f.Index
-		b.cell, l.standing = cellFor(w.Width, w.Height), findStanding(f, l.roi)
+		l.searched, l.measured, l.standing = f.Index, f.Index, area.Standing(f, l.roi)
 	}
 	w.Times = append(w.Times, f.Time)
-	if min(w.Width, w.Height) >= 4*b.cell {
-		b.load(f)
+	if min(w.Width, w.Height) >= leastCells*scene.CellFor(w.Width, w.Height) {
+		l.film.Add(l.own(f), w.FirstFrame+len(w.Times)-1)
+	} else if l.measured++; l.giveBack != nil {
+		l.giveBack(f)
+	}
+}
+
+// own is a frame that stays as it is for as long as it is needed.
+func (l *Lights) own(f *video.Frame) *video.Frame {
+	if l.giveBack != nil {
+		return f
+	}
+	if len(l.spare) == 0 {
+		l.spare = append(l.spare, video.NewFrame(f.Width, f.Height, f.ChromaShift, f.Colour))
+	}
+	own := l.spare[len(l.spare)-1]
+	l.spare, own.Index, own.Time = l.spare[:len(l.spare)-1], f.Index, f.Time
+	copy(own.Y, f.Y)
+	copy(own.U, f.U)
+	copy(own.V, f.V)
+	return own
+}
+
+func (l *Lights) release(f *video.Frame) {
+	if l.giveBack != nil {
+		l.giveBack(f)
+	} else {
+		l.spare = append(l.spare, f)
 	}
 }
 
 // Search follows the lights through the frames since the last call, and seeks new ones outside the given boxes.
 func (l *Lights) Search(ignored []decoders.Box) error {
-	b, w := &l.block, &l.window
-	if b.cell == 0 {
-		return nil
+	// Screens are ignored with this share of their size around them, for their glare and their motion.
+	const margin = 1.0 / 12
+	if len(l.film.Views) > 1 && l.searched < l.film.End() {
+		l.ignored = l.ignored[:0]
+		for _, box := range ignored {
+			l.ignored = append(l.ignored, box.Grow(margin*max(box.W, box.H)))
+		}
+		l.sight()
+		// New tracks start halfway back, so that they can grow both ways.
+		end, delay := l.film.End(), delayFor(l.window.Width, l.window.Height)
+		l.points.Link(end-point.LookAround, end-min(delay/2, mostLookAhead), l.hider())
+		l.measure(end - delay)
 	}
-	defer b.close()
-	if len(w.Times) == 1 || len(b.views) == 0 {
-		l.steps = append(l.steps, slices.Repeat([]motion{still}, len(w.Times)-len(l.steps))...)
-		return l.emitFull()
-	}
-	l.steady(l.points, nil, ignored)
-	born := l.followPoints()
-	sightings := l.sight(born)
-	if len(l.points)+len(l.regions) == 0 && (len(born) > 1 || len(sightings) > 0) {
-		// Running lights and stripes pass for the camera's motion until they are known.
-		l.steady(born, sightings, ignored)
-		born = l.followPoints()
-		sightings = l.sight(born)
-	}
-	for _, v := range b.views {
-		l.steps = append(l.steps, v.step)
-	}
-	for _, p := range born {
-		l.admit(p)
-	}
-	l.followRegions(sightings)
-	l.retire()
 	return l.emitFull()
 }
 
-// steady takes the camera's motion, judged away from the lights, out of the block.
-func (l *Lights) steady(points []*point, sightings []sighting, ignored []decoders.Box) {
-	b := &l.block
-	l.camera.busy = l.camera.busy[:0]
-	// Faint stripes leave a wall's texture good to steer by.
-	for _, r := range l.regions {
-		if r.change > leastChange {
-			l.camera.busy = append(l.camera.busy, r.box())
+// mostLookAhead is the number of frames after which a new track's way is as clear as it gets.
+const mostLookAhead = 24
+
+// sight takes the camera's motion out of the new frames, and finds the large lights in them.
+func (l *Lights) sight() {
+	if l.points == nil {
+		l.points, l.areas = point.NewFollower(&l.film, l.roi), area.NewFollower(&l.film, l.roi)
+	}
+	striped := l.areas.Striped()
+	l.film.Steady(l.searched, slices.Concat(striped, l.points.Busy()))
+	l.areas.Sight(l.searched, l.ignored)
+	// Stripes pass for the camera's motion until they are known.
+	if found := l.areas.Striped(); len(striped) == 0 && len(found) > 0 {
+		l.film.Steady(l.searched, slices.Concat(found, l.points.Busy()))
+		l.areas.Sight(l.searched, l.ignored)
+	}
+	l.areas.Link()
+	l.searched = l.film.End()
+}
+
+// hider keeps screens and stripes from being taken for small lamps.
+func (l *Lights) hider() func(*scene.View, pixels.Plane) {
+	hideStripes := l.areas.Hider()
+	return func(v *scene.View, change pixels.Plane) {
+		for _, box := range l.ignored {
+			change.Fill(v.Cells(box), 0)
 		}
-	}
-	for _, s := range sightings {
-		// A first sighting may be only some of a lamp's lines.
-		band := boxAlongLines(s.axis, s.box())
-		if band.Y, band.H = 0, float64(max(l.window.Width, l.window.Height)); s.change > leastChange {
-			l.camera.busy = append(l.camera.busy, boxAlongLines(s.axis, band))
-		}
-	}
-	for _, p := range points[:min(len(points), mostPoints/8)] {
-		l.camera.busy = append(l.camera.busy, p.box().Grow(p.size()/2))
-	}
-	b.steady(&l.camera)
-	b.ignoreOutside(l.roi)
-	for _, box := range ignored {
-		b.claim(box.Grow(max(box.W, box.H) / 12))
+		hideStripes(v, change)
 	}
 }
 
-// followPoints takes the small lamps through the block, and returns those that are new in it.
-func (l *Lights) followPoints() (born []*point) {
-	b := &l.block
-	meetNeighbours(l.points)
-	for _, v := range b.views {
-		trackPoints(l.points, v, l.roi)
-		for _, p := range l.points {
-			b.claim(unit.Around(p.centre.Minus(v.shift), p.w, p.h))
+// measure takes the readings of the frames before until, and lets those frames go.
+func (l *Lights) measure(until int) {
+	// A new lamp that stands still is given a past of up to this many frames.
+	const longestPast = 96
+	if until <= l.measured {
+		return
+	}
+	for _, t := range l.points.Measure(until, l.steps) {
+		l.gone = append(l.gone, t)
+	}
+	for _, a := range l.areas.Measure(until, l.points.BoxesAt) {
+		l.gone = append(l.gone, a)
+	}
+	l.points.NoteStripes(l.measured, l.areas.Boxes())
+	for l.measured++; l.measured <= until && l.measured < l.film.End(); l.measured++ {
+		if v := l.film.At(l.measured); v.Cut {
+			l.steps = l.steps[:0]
+		} else {
+			l.steps = append(l.steps, v.Step)
 		}
 	}
-	for _, r := range l.regions {
-		b.mask(r)
-	}
-	born = l.pointFinder.find(b, mostPoints-len(l.points))
-	l.crowded = l.crowded || len(l.points)+len(born) >= mostPoints
-	// The others stand at the block's end by now, so a new lamp takes from them only its room.
-	meetNeighbours(born)
-	for _, p := range born {
-		for _, o := range l.points {
-			p.room = min(p.room, p.centre.Distance(o.readings[len(o.readings)-len(b.views)].at))
-		}
-	}
-	for _, v := range b.views {
-		trackPoints(born, v, l.roi)
-	}
-	return born
+	l.measured, l.steps = until, slices.Delete(l.steps, 0, max(0, len(l.steps)-longestPast))
+	l.film.Drop(until, l.release)
 }
 
-// admit adds a new lamp, unless it is one that is followed already, or was lost nearby.
-func (l *Lights) admit(p *point) {
-	for _, o := range l.points {
-		distance, size := p.centre.Distance(o.centre), max(p.size(), o.size())
-		// Compression rings around a bright lamp, and the ringing blinks with it.
-		if distance < 2*size && p.contrast < 0.4*o.contrast && p.size() < 0.6*o.size() || distance < size/2 && o.dark < len(l.block.views) {
-			return
+// Finish hands on the last window.
+func (l *Lights) Finish() error {
+	if len(l.film.Views) > 1 {
+		if l.searched < l.film.End() {
+			l.sight()
 		}
-		wasLost := o.dark >= len(l.block.views) && distance < min(o.doubt+size/2, o.room/2) && size < 1.5*min(p.size(), o.size())
-		if distance < size/2 || wasLost {
-			copy(o.readings[len(o.readings)-len(p.readings):], p.readings)
-			p.history = o.history
-			*o = *p
-			return
+		l.points.Link(l.film.End(), l.film.End(), l.hider())
+		l.measure(l.film.End())
+		for _, a := range l.areas.Areas() {
+			a.Close()
 		}
 	}
-	const longestPast = 12 * blockFrames
-	end := len(l.steps) - len(l.block.views) + 1
-	p.backFill(l.steps[max(1, end-longestPast):end], l.roi)
-	l.points = append(l.points, p)
-}
-
-// retire stops following what has long been still, and the younger of two tracks that met on one lamp.
-func (l *Lights) retire() {
-	w := &l.window
-	now := w.FirstFrame + len(w.Times)
-	idle := func(since, switches int) bool {
-		patience := unit.Seconds(20)
-		if switches < 3 {
-			patience = 3
-		}
-		return now-since > 8*blockFrames && (since < w.FirstFrame || w.Times[len(w.Times)-1]-w.Times[since-w.FirstFrame] > patience)
+	if len(l.window.Times) == 0 {
+		return nil
 	}
-	var kept []*point
-	for _, p := range l.points {
-		switch {
-		case slices.ContainsFunc(l.regions, func(r *region) bool { return r.explains(p) }):
-		case slices.ContainsFunc(p.neighbours, func(o *point) bool {
-			return o.centre.Distance(p.centre) < max(o.size(), p.size())/2 && slices.Contains(kept, o)
-		}):
-		case idle(p.switched, p.switches):
-			l.gone = append(l.gone, p)
-		default:
-			kept = append(kept, p)
-		}
-	}
-	l.points = kept
-	l.regions = slices.DeleteFunc(l.regions, func(r *region) bool {
-		if !idle(max(r.seen, r.switched), r.switches) {
-			return false
-		}
-		r.lines.flush()
-		l.gone = append(l.gone, r)
-		return true
-	})
+	return l.emitWindow(len(l.window.Times))
 }

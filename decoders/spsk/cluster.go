@@ -1,6 +1,7 @@
 package spsk
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -95,15 +96,20 @@ func (c *cluster) dropRests() {
 	}
 }
 
-// rigid reports whether two lamps keep their places to each other, as far as a zoom or a roll allows. Those of
-// passing cars do not.
+// rigid reports whether two lamps keep their places to each other, as far as a turn or a roll allows. The lamps of a
+// car that comes nearer move apart as they grow, so the places are counted in their sizes.
 func rigid(a, b *decoders.Light) bool {
+	const turnShare = 0.5
+	sizeOf := func(l *decoders.Light, s decoders.Sample) float32 {
+		return cmp.Or(max(s.W, s.H), float32(max(l.Box.W, l.Box.H)))
+	}
 	var across, down []float32
 	for i, s := range a.Trace {
 		if o := b.Trace[i]; s.InView && o.InView {
-			across, down = append(across, o.X-s.X), append(down, o.Y-s.Y)
+			size := (sizeOf(a, s) + sizeOf(b, o)) / 2
+			across, down = append(across, (o.X-s.X)/size), append(down, (o.Y-s.Y)/size)
 		}
 	}
 	spread := func(v []float32) float64 { return float64(dsp.Quantile(v, 0.9) - dsp.Quantile(v, 0.1)) }
-	return math.Hypot(spread(across), spread(down)) < 0.5*math.Hypot(float64(dsp.Median(across)), float64(dsp.Median(down)))+a.Box.W
+	return math.Hypot(spread(across), spread(down)) < turnShare*math.Hypot(float64(dsp.Median(across)), float64(dsp.Median(down)))+1
 }

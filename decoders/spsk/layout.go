@@ -123,6 +123,13 @@ func alongLongest[T any](items []T, place func(T) unit.Point) (direction unit.Po
 	return direction
 }
 
+// alike reports whether two lights may be LEDs of one row. Other lights that lie among them must not break it.
+func alike(a, b *traces.Series) bool {
+	const mostSizeRatio, mostPeakRatio = 2, 6
+	within := func(x, y, ratio float64) bool { return max(x, y) <= ratio*min(x, y) }
+	return within(max(a.Light.Box.W, a.Light.Box.H), max(b.Light.Box.W, b.Light.Box.H), mostSizeRatio) && within(a.Light.Peak, b.Light.Peak, mostPeakRatio)
+}
+
 // arrays finds straight rows of evenly spaced LEDs, and joins those that are alike and near each other.
 func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
 	if len(c.places) > 0 {
@@ -133,7 +140,9 @@ func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
 	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
 	// Two tracks on one LED would break its row.
 	for i := len(all) - 1; i > 0; i-- {
-		if slices.ContainsFunc(all[:i], func(o *traces.Series) bool { return place(o).Distance(place(all[i])) < 0.8*o.Light.Box.W }) {
+		if slices.ContainsFunc(all[:i], func(o *traces.Series) bool {
+			return alike(o, all[i]) && place(o).Distance(place(all[i])) < 0.8*o.Light.Box.W
+		}) {
 			all = slices.Delete(all, i, i+1)
 		}
 	}
@@ -141,14 +150,16 @@ func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
 	for i, a := range all {
 		nearest[i] = math.Inf(1)
 		for _, b := range all {
-			if a != b {
+			if a != b && alike(a, b) {
 				nearest[i] = min(nearest[i], place(a).Distance(place(b)))
 			}
 		}
 	}
 	var rows []row
 	extent := func(r row) unit.Point { return place(r[len(r)-1]).Minus(place(r[0])) }
-	for _, r := range chains(all, func(a, b int) bool { return place(all[a]).Distance(place(all[b])) < 1.33*min(nearest[a], nearest[b]) }) {
+	for _, r := range chains(all, func(a, b int) bool {
+		return alike(all[a], all[b]) && place(all[a]).Distance(place(all[b])) < 1.33*min(nearest[a], nearest[b])
+	}) {
 		if len(r) != c.leds {
 			continue
 		}

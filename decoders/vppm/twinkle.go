@@ -30,11 +30,12 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 
 // wanted reports whether a blink, in cycles a frame, is a beacon's. The envelope's multiple of the nominal rate
 // is not known, and scales the error of a camera such as one at 29.97.
-func (b *beacon) wanted(frequency float64, frameRate unit.Hertz) bool {
-	const highestMultiple, crystal = 8, 0.06
+// Sweep is the share by which the lamp's motion can have changed the envelope's rate.
+func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) bool {
+	const usualMultiple, highestMultiple, crystal = 4.25, 8, 0.06
 	blink := frequency * float64(frameRate)
 	if b.blink > 0 {
-		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink
+		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink+usualMultiple*sweep*float64(frameRate)
 	}
 	for _, mains := range []float64{100, 120} {
 		if math.Abs(math.Abs(dsp.Wrap(mains/float64(frameRate)))-frequency)*float64(frameRate) < 0.3 {
@@ -46,7 +47,7 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz) bool {
 		// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
 		const restamped = 4.0 / 1001
 		late := blink - float64(nominal)/4
-		return math.Abs(late) < crystal+highestMultiple*off || math.Abs(late-restamped*float64(nominal)) < crystal/2
+		return math.Abs(late) < crystal+highestMultiple*off+usualMultiple*sweep*float64(nominal) || math.Abs(late-restamped*float64(nominal)) < crystal/2
 	})
 }
 
@@ -62,13 +63,15 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	if wave.Fit < 0.6 || wave.Frequency*float64(len(level)) < leastCycles {
 		return "it does not blink at one steady rate"
 	}
-	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate()) {
+	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate(), g.Sweep(s.Light)) {
 		return fmt.Sprintf("it blinks at %.2f Hz, not at a quarter of the frame rate (--set blink gives another rate)", f.Estimates.Carrier)
 	}
 	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
+	// A phone's tone curve brings the two levels nearer together.
+	const deepest, shallowest = 0.36, 0.78
 	own := func(share float64) float64 { return float64(s.Low + (s.High-s.Low)*dsp.Quantile(level, share)) }
 	depth, balance := own(0.15)/own(0.85), float64(dsp.Mean(level)-dsp.Quantile(level, 0.15))/float64(dsp.Quantile(level, 0.85)-dsp.Quantile(level, 0.15))
-	if f.Score = 0.3; !(depth > 0.36 && (depth < 0.68 || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
+	if f.Score = 0.3; !(depth > deepest && (depth < shallowest || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
 		return "it blinks at the right rate, but not evenly between half and full brightness"
 	}
 	return ""

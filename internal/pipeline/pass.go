@@ -59,33 +59,32 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 	const blockPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
 	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.Info.Width*reader.Info.Height)))
-	free, held := make(chan *video.Frame, size+(size+1)/2), []*video.Frame(nil)
+	var free chan *video.Frame
+	giveBack := func(f *video.Frame) { free <- f }
+	free = make(chan *video.Frame, lights.Borrow(reader.Info.Width, reader.Info.Height, giveBack)+size+(size+1)/2)
 	search := func() error {
 		var screens []unit.Box
 		for _, w := range watchers {
 			screens = append(screens, w.Boxes()...)
 		}
-		err := lights.Search(screens)
-		for _, f := range held {
-			free <- f
-		}
-		held = held[:0]
-		return err
+		return lights.Search(screens)
 	}
 	for f, err := range readAhead(reader, free) {
 		if err != nil {
 			return err
 		}
-		if g.count(f.Index, f.Time); g.readsLights() {
-			lights.Add(f)
-		}
+		g.count(f.Index, f.Time)
 		for _, w := range watchers {
 			w.Add(f)
 		}
 		if g.options.Progress != nil {
 			g.options.Progress(f.Index+1, reader.Info.Frames)
 		}
-		if held = append(held, f); len(held) == size {
+		if !g.readsLights() {
+			giveBack(f)
+			continue
+		}
+		if lights.Add(f); g.video.Frames%size == 0 {
 			if err := search(); err != nil {
 				return err
 			}
@@ -94,6 +93,7 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 	if err := search(); err != nil {
 		return err
 	}
+	err := lights.Finish()
 	g.crowded = lights.Crowded()
-	return lights.Finish()
+	return err
 }

@@ -1,7 +1,12 @@
 // Package pixels holds the per-pixel loops of the pass: reducing, comparing and filtering 8-bit planes.
 package pixels
 
-import "image"
+import (
+	"bytes"
+	"encoding/binary"
+	"image"
+	"slices"
+)
 
 // Plane is an 8-bit picture with no padding between rows.
 type Plane struct {
@@ -77,11 +82,20 @@ func (p Plane) Raise(src Plane, offset image.Point) { p.combine(src, offset, rai
 // Lower is the opposite of Raise.
 func (p Plane) Lower(src Plane, offset image.Point) { p.combine(src, offset, lower) }
 
+// Place is Raise that takes src's pixel whatever it is.
+func (p Plane) Place(src Plane, offset image.Point) {
+	p.combine(src, offset, func(dst, src []byte) { copy(dst, src) })
+}
+
 // Subtract takes src from the plane, stopping at 0.
 func (p Plane) Subtract(src Plane) { subtract(p.Pix, src.Pix) }
 
 func (p Plane) combine(src Plane, offset image.Point, kernel func(dst, src []byte)) {
 	r := p.Bounds().Intersect(src.Bounds().Sub(offset))
+	if r.Dx() == p.W && p.W == src.W {
+		kernel(p.Pix[r.Min.Y*p.W:r.Max.Y*p.W], src.Pix[(r.Min.Y+offset.Y)*p.W:])
+		return
+	}
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		kernel(p.Row(y)[r.Min.X:r.Max.X], src.Row(y + offset.Y)[r.Min.X+offset.X:])
 	}
@@ -119,4 +133,46 @@ func (p Plane) spread(radius int, directions []image.Point, scratch *Plane, kern
 		}
 		reached += step
 	}
+}
+
+// SubtractLevel takes one level from every pixel, stopping at 0.
+func (p Plane) SubtractLevel(level byte) { p.withLevel(level, subtract) }
+
+// HalveLevels halves every pixel, rounding up, so that only a 0 becomes 0.
+func (p Plane) HalveLevels() { p.withLevel(0, blend) }
+
+func (p Plane) withLevel(level byte, kernel func(dst, src []byte)) {
+	levels := bytes.Repeat([]byte{level}, min(len(p.Pix), 1024))
+	for part := range slices.Chunk(p.Pix, 1024) {
+		kernel(part, levels)
+	}
+}
+
+// NextLit is the index of the first pixel from i on that is not 0, or the number of pixels.
+func (p Plane) NextLit(i int) int {
+	for i+8 <= len(p.Pix) && binary.LittleEndian.Uint64(p.Pix[i:]) == 0 {
+		i += 8
+	}
+	for i < len(p.Pix) && p.Pix[i] == 0 {
+		i++
+	}
+	return i
+}
+
+// Sum adds up a run of pixels, eight at a time.
+func Sum(pix []byte) (sum int) {
+	// Four lanes of 16 bits each take two pixels a step, so 128 steps cannot overflow them.
+	const evenBytes, mostSteps = 0x00ff00ff00ff00ff, 128
+	for len(pix) >= 8 {
+		var lanes uint64
+		for range min(len(pix)/8, mostSteps) {
+			word := binary.LittleEndian.Uint64(pix)
+			lanes, pix = lanes+word&evenBytes+word>>8&evenBytes, pix[8:]
+		}
+		sum += int(lanes&0xffff + lanes>>16&0xffff + lanes>>32&0xffff + lanes>>48)
+	}
+	for _, p := range pix {
+		sum += int(p)
+	}
+	return sum
 }

@@ -14,6 +14,7 @@ type Grid struct {
 	Period unit.Seconds
 	// Lines is the picture's shorter side.
 	Lines int
+	size  unit.Point
 	// Times has each slot's time, and frames its frame, or -1.
 	Times  []unit.Seconds
 	frames []int
@@ -25,7 +26,7 @@ const leastFrames = 8
 // GridOf returns nil for a window too short to hold anything.
 func GridOf(w *decoders.Window) *Grid {
 	const longestGap = 512
-	g := &Grid{Period: w.FramePeriod(), Lines: max(1, min(w.Width, w.Height))}
+	g := &Grid{Period: w.FramePeriod(), Lines: max(1, min(w.Width, w.Height)), size: unit.Point{X: float64(max(w.Width, 1)), Y: float64(max(w.Height, 1))}}
 	if len(w.Times) < leastFrames || g.Period <= 0 {
 		return nil
 	}
@@ -54,6 +55,20 @@ func (g *Grid) Place(light *decoders.Light, slot int) unit.Point {
 	}
 	sample := &light.Trace[g.frames[slot]]
 	return unit.Point{X: float64(sample.X), Y: float64(sample.Y)}
+}
+
+// Sweep is how much sooner or later a rolling shutter may reach a light from frame to frame because it moves, as a
+// share of the frame's time. That shifts the rate at which it seems to blink.
+func (g *Grid) Sweep(light *decoders.Light) float64 {
+	// The shutter takes up to this share of a frame, and a lamp is at this share of its speeds or below most of the time.
+	const longestReadout, mostly, frames = 0.9, 0.9, 8
+	var speeds []float32
+	for i := frames; i < len(light.Trace); i++ {
+		if a, b := &light.Trace[i-frames], &light.Trace[i]; a.InView && b.InView {
+			speeds = append(speeds, max(dsp.Abs(b.Y-a.Y)/float32(g.size.Y), dsp.Abs(b.X-a.X)/float32(g.size.X))/frames)
+		}
+	}
+	return longestReadout * float64(dsp.Quantile(speeds, mostly))
 }
 
 // Series is a light on the grid, scaled from 0 at its darkest to 1 at its brightest.

@@ -1,4 +1,4 @@
-package extract
+package area
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/extract/internal/scene"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
@@ -24,23 +25,23 @@ type standingStripes struct {
 	swing float64
 }
 
-// findStanding finds striped lights in a single picture, with no change over time to go by. It tries the bright
+// Standing finds striped lights in a single picture, with no change over time to go by. It tries the bright
 // patches at several levels, the glare around them and the whole picture, and keeps those with the most stripes.
-func findStanding(f *video.Frame, roi unit.Box) (lights []*decoders.Light) {
-	v, cell := &view{}, min(4, cellFor(f.Width, f.Height))
-	v.reduce(f, cell, 0, new([2]pixels.Plane))
+func Standing(f *video.Frame, roi unit.Box) (lights []*decoders.Light) {
+	cell := min(4, scene.CellFor(f.Width, f.Height))
+	v := scene.ViewOf(f, cell)
 	var found []standingStripes
 	try := func(s shape, lamp unit.Box) {
-		if stripes, ok := v.stripesIn(s, roi); ok {
+		if stripes, ok := stripesIn(v, s, roi); ok {
 			stripes.lamp = lamp.Intersect(roi)
 			found = append(found, stripes)
 		}
 	}
-	levels := brightPatches(v.peak, f.Colour)
+	levels := brightPatches(v.Peaks[scene.Luma], f.Colour)
 	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
 		try(rectangle(roi, axis), roi)
 		for _, patches := range levels {
-			for _, p := range joinStacked(patches, axis, 0.5) {
+			for _, p := range joinStacked(patches, axis) {
 				s := shapeOf(p, axis, cell)
 				box := s.box()
 				if size := max(box.W, box.H); size >= leastStripedLines/2 && roi.Holds(box.Centre()) {
@@ -71,7 +72,7 @@ func brightPatches(peak pixels.Plane, colour *video.Colour) (levels [][]pixels.P
 	var work pixels.Plane
 	for _, share := range []float64{0.7, 0.45, 0.25} {
 		height := share * float64(int(top)-int(colour.Black))
-		if height < leastChange {
+		if height < 10 {
 			break
 		}
 		var patches []pixels.Patch
@@ -101,13 +102,13 @@ func bestApart(found []standingStripes) (kept []standingStripes) {
 			kept = append(kept, s)
 		}
 	}
-	return kept[:min(len(kept), mostRegions)]
+	return kept[:min(len(kept), MostAreas)]
 }
 
 // stripesIn asks that the edges in a shape's profile show in each third of its width.
-func (v *view) stripesIn(s shape, roi unit.Box) (standingStripes, bool) {
+func stripesIn(v *scene.View, s shape, roi unit.Box) (standingStripes, bool) {
 	const leastEdges, leastStep = 5, 2.5
-	plane, limits := linesOf(v.luma, s.axis), boxAlongLines(s.axis, roi)
+	plane, limits := linesOf(v.Luma, s.axis), boxAlongLines(s.axis, roi)
 	first, end := dsp.Round(max(s.top, limits.Y)), dsp.Round(min(s.bottom(), limits.Y+limits.H))
 	if end-first < leastStripedLines {
 		return standingStripes{}, false
@@ -118,7 +119,7 @@ func (v *view) stripesIn(s shape, roi unit.Box) (standingStripes, bool) {
 		sp := s.spanAt(float64(first+i) + 0.5).inner(0.08)
 		sp = span{max(sp.from, limits.X), min(sp.to, limits.X+limits.W)}
 		for k := range thirds {
-			level, _ := plane.mean(first+i, span{sp.from, sp.from + sp.width()/3}.moved(float64(k)*sp.width()/3), &coded)
+			level := plane.mean(first+i, span{sp.from, sp.from + sp.width()/3}.moved(float64(k)*sp.width()/3))
 			thirds[k] = append(thirds[k], level)
 		}
 		// The middle value passes over a saturated core.

@@ -1,4 +1,4 @@
-package extract
+package scene
 
 import (
 	"math"
@@ -16,14 +16,21 @@ type smoothing struct {
 }
 
 // passesFor keeps to its choice while it will do, since a change moves the level of a small lamp.
-func (s *smoothing) passesFor(luma pixels.Plane) int {
-	const memory, deviationForOnePass, most = 16, 3.0, 4
-	if now := max(noiseIn(luma), 1); s.settled == 0 {
+func (s *smoothing) passesFor(luma, before pixels.Plane) int {
+	const (
+		// memory is the number of frames that the noise is averaged over.
+		memory = 16
+		// The first pass is made from a deviation of this many coded levels on, and one more for each doubling.
+		deviationForOnePass, most = 3.0, 4
+		// The choice is made anew once the noise has grown or fallen by these factors.
+		grown, fallen = 1.5, 3
+	)
+	if now := max(noiseIn(luma, before), 1); s.settled == 0 {
 		s.deviation = now
 	} else {
 		s.deviation += (now - s.deviation) / memory
 	}
-	if s.deviation > 1.5*s.settled || s.deviation < s.settled/3 {
+	if s.deviation > grown*s.settled || s.deviation < s.settled/fallen {
 		s.settled, s.passes = s.deviation, 0
 		for least := deviationForOnePass; least < s.deviation && s.passes < most; least *= 2 {
 			s.passes++
@@ -40,40 +47,18 @@ func (s *smoothing) leftIn(side int) float64 {
 }
 
 // noiseIn is the deviation of a picture's noise, from the corners of small squares. Stripes either way cancel.
-func noiseIn(p pixels.Plane) float64 {
+// Fine texture looks the same, but unlike noise it stays from the frame before, if one is given.
+func noiseIn(p, before pixels.Plane) float64 {
 	const places, side, medianOfUnitNoise = 16, 2, 1.35
-	var twists histogram
-	for i := range places * places {
+	var twists, changes [places * places]float64
+	for i := range twists {
 		x, y := (2*(i%places)+1)*p.W/(2*places), (2*(i/places)+1)*p.H/(2*places)
-		twists[min(dsp.Abs(p.At(x, y)-p.At(x+side, y)-p.At(x, y+side)+p.At(x+side, y+side)), 255)]++
-	}
-	return twists.quantile(0.5) / medianOfUnitNoise
-}
-
-// grain is about the most that noise alone changes a cell's peak during the block, in coded levels. Motion and
-// stripes change most cells too, and texture makes them rough, but only noise does both.
-func (b *block) grain() int {
-	const stride = 13
-	var changes, roughness histogram
-	v := b.views[0]
-	for i := 0; i < len(v.peak.Pix); i += stride {
-		changes[b.peakChange.Pix[i]]++
-		roughness[max(v.peak.Pix[i], v.mean.Pix[i])-v.mean.Pix[i]]++
-	}
-	return int(min(3.2*changes.quantile(0.25), max(5.5*roughness.quantile(0.5), 7*b.smoothing.leftIn(1))))
-}
-
-type histogram [256]int
-
-func (h *histogram) quantile(share float64) float64 {
-	left := 0.0
-	for _, count := range h {
-		left += share * float64(count)
-	}
-	for level, count := range h {
-		if left -= float64(count); left <= 0 {
-			return float64(level)
+		twist := func(p pixels.Plane) float64 {
+			return float64(p.At(x, y) - p.At(x+side, y) - p.At(x, y+side) + p.At(x+side, y+side))
+		}
+		if twists[i], changes[i] = math.Abs(twist(p)), math.Inf(1); before.W > 0 {
+			changes[i] = math.Abs(twist(p) - twist(before))
 		}
 	}
-	return 0
+	return min(dsp.Median(twists[:]), dsp.Median(changes[:])) / medianOfUnitNoise
 }

@@ -1,4 +1,4 @@
-package extract
+package area
 
 import (
 	"cmp"
@@ -43,41 +43,23 @@ func linesOf(p pixels.Plane, axis decoders.Axis) lined {
 	return lined{p.Pix, p.H, p.W, p.W, 1}
 }
 
-func (l lined) at(line, place int) byte { return l.pix[line*l.lineStride+place*l.pixelStride] }
-
-// samplesPerLine bounds the cost of a line. More would add little: compression noise is shared by neighbours.
-const samplesPerLine = 40
-
-// mean averages evenly spaced pixels of a stretch of a line, through a table.
-func (l lined) mean(line int, s span, table *[256]float32) (level float32, inside bool) {
+// mean averages a stretch of a line.
+func (l lined) mean(line int, s span) float32 {
 	from, to := max(0, dsp.Round(s.from)), min(l.length, dsp.Round(s.to))
 	if to <= from || line < 0 || line >= l.lines {
-		return 0, false
+		return 0
 	}
-	count := min(to-from, samplesPerLine)
-	step := (to - from) << 16 / count
 	pix := l.pix[line*l.lineStride:]
-	for i, place := 0, from<<16+step/2; i < count; i, place = i+1, place+step {
-		level += table[pix[place>>16*l.pixelStride]]
+	if l.pixelStride == 1 {
+		return float32(pixels.Sum(pix[from:to])) / float32(to-from)
 	}
-	return level / float32(count), true
-}
-
-// fetchedLines is how many rows are brought into the cache at a time.
-const fetchedLines = 16
-
-// fetch touches each cache line of a stretch of some rows. These loads all wait for memory together, where
-// those of mean would wait in turn.
-func (l lined) fetch(first, end int, s span) (sum byte) {
-	const cacheLine = 64
-	from, to := max(0, int(s.from)), min(l.length, int(s.to))
-	for line := max(first, 0); line < min(end, l.lines); line++ {
-		row := l.pix[line*l.lineStride:]
-		for place := from; place < to; place += cacheLine {
-			sum += row[place]
-		}
+	// A column is read at this many places at most, since each lies far from the last in memory.
+	const mostPlaces = 160
+	sum, count := 0, 0
+	for place := from; place < to; place, count = place+1+(to-from)/mostPlaces, count+1 {
+		sum += int(pix[place*l.pixelStride])
 	}
-	return sum
+	return float32(sum) / float32(count)
 }
 
 // span is a stretch of a line, in pixels.
@@ -161,17 +143,10 @@ func (s *shape) box() unit.Box {
 	return boxAlongLines(s.axis, unit.Box{X: from, Y: s.top, W: to - from, H: s.bottom() - s.top})
 }
 
-func (s *shape) move(by unit.Point) {
-	by = alongLines(s.axis, by)
-	s.top += by.Y
-	for i := range s.spans {
-		s.spans[i] = s.spans[i].moved(by.X)
-	}
-}
-
 // joinStacked joins patches that lie one after another across the lines, as the stripes of one lamp do.
-// The gap may be up to the given share of their width.
-func joinStacked(patches []pixels.Patch, axis decoders.Axis, gapShare float64) []pixels.Patch {
+func joinStacked(patches []pixels.Patch, axis decoders.Axis) []pixels.Patch {
+	// They share sharedWidth of the narrower one, which has leastWidth of the wider, and the gap is up to gapShare of that.
+	const sharedWidth, leastWidth, gapShare = 0.7, 0.2, 0.5
 	turned := func(r image.Rectangle) image.Rectangle {
 		if axis == decoders.Columns {
 			return image.Rect(r.Min.Y, r.Min.X, r.Max.Y, r.Max.X)
@@ -186,7 +161,7 @@ func joinStacked(patches []pixels.Patch, axis decoders.Axis, gapShare float64) [
 		i := slices.IndexFunc(joined, func(j pixels.Patch) bool {
 			o := turned(j.Bounds)
 			shared, narrow, wide := min(r.Max.X, o.Max.X)-max(r.Min.X, o.Min.X), min(r.Dx(), o.Dx()), max(r.Dx(), o.Dx())
-			return 10*shared >= 7*narrow && 5*narrow >= wide && float64(r.Min.Y-o.Max.Y) <= gapShare*float64(wide)
+			return float64(shared) >= sharedWidth*float64(narrow) && float64(narrow) >= leastWidth*float64(wide) && float64(r.Min.Y-o.Max.Y) <= gapShare*float64(wide)
 		})
 		if i < 0 {
 			i, joined = len(joined), append(joined, pixels.Patch{})

@@ -1,0 +1,235 @@
+package area
+
+import (
+	"image"
+	"math"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/extract/internal/pixels"
+	"github.com/occkit/occkit/extract/internal/scene"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+)
+
+// cellLines is a set of cells, line by line. A line may have several runs, as that of a ring has.
+type cellLines struct {
+	first int
+	runs  [][]span
+}
+
+// runsAlong lists a patch's cells along the lines of an axis.
+func runsAlong(p pixels.Patch, axis decoders.Axis) cellLines {
+	if axis == decoders.Rows {
+		lines := cellLines{p.Bounds.Min.Y, make([][]span, p.Bounds.Dy())}
+		for _, r := range p.Runs {
+			lines.runs[r.Y-lines.first] = append(lines.runs[r.Y-lines.first], span{float64(r.From), float64(r.To)})
+		}
+		return lines
+	}
+	turned := pixels.Plane{W: p.Bounds.Dy(), H: p.Bounds.Dx(), Pix: make([]byte, p.Bounds.Dx()*p.Bounds.Dy())}
+	vote(turned, p, axis, p.Bounds.Min.Mul(-1))
+	return linesOfVotes(turned, 1, image.Pt(p.Bounds.Min.Y, p.Bounds.Min.X))
+}
+
+// vote counts a patch's cells, moved by an offset, in a plane whose rows are the lines of an axis.
+func vote(votes pixels.Plane, p pixels.Patch, axis decoders.Axis, offset image.Point) {
+	lineStride, placeStride := votes.W, 1
+	if axis == decoders.Columns {
+		lineStride, placeStride = 1, votes.W
+	}
+	for _, r := range p.Runs {
+		for x := r.From; x < r.To; x++ {
+			votes.Pix[(r.Y+offset.Y)*lineStride+(x+offset.X)*placeStride]++
+		}
+	}
+}
+
+// linesOfVotes lists the cells with enough votes. Corner is the place of the plane's first, along the lines.
+func linesOfVotes(votes pixels.Plane, enough byte, corner image.Point) cellLines {
+	lines := cellLines{corner.Y, make([][]span, votes.H)}
+	for y := range lines.runs {
+		for x, row := 0, votes.Row(y); x < len(row); x++ {
+			from := x
+			for x < len(row) && row[x] >= enough {
+				x++
+			}
+			if x > from {
+				lines.runs[y] = append(lines.runs[y], span{float64(corner.X + from), float64(corner.X + x)})
+			}
+		}
+	}
+	return lines
+}
+
+func lengthOf(runs []span) (length float64) {
+	for _, r := range runs {
+		length += r.width()
+	}
+	return length
+}
+
+// extentOf reaches from the first of some runs to the last.
+func extentOf(runs []span) span {
+	extent := runs[0]
+	for _, r := range runs {
+		extent = span{min(extent.from, r.from), max(extent.to, r.to)}
+	}
+	return extent
+}
+
+// placeIn is the place that lies some way along the runs, with the gaps between them left out.
+func placeIn(runs []span, along float64) float64 {
+	for _, r := range runs {
+		if along < r.width() {
+			return r.from + along
+		}
+		along -= r.width()
+	}
+	return runs[len(runs)-1].to
+}
+
+// meanRun is the usual length of the run that a cell is in.
+func meanRun(lines cellLines) float64 {
+	var cells, squares float64
+	for _, runs := range lines.runs {
+		for _, r := range runs {
+			cells, squares = cells+r.width(), squares+r.width()*r.width()
+		}
+	}
+	return squares / max(cells, 1)
+}
+
+// outline is where a lamp is, in cells that move with it.
+type outline struct {
+	cellLines
+	axis decoders.Axis
+	// box is the lamp itself, in pixels.
+	box unit.Box
+}
+
+// outlineOf keeps the cells that several sightings share, so that neither a passer-by nor stripes that stood still
+// in one block change it. A line with no cells takes those of the nearest line that has some.
+func outlineOf(sightings []placed, axis decoders.Axis, cell int) (o outline) {
+	// From this many sightings on, one alone is not enough for a cell.
+	const several = 4
+	offsets, bounds := make([]image.Point, len(sightings)), image.Rectangle{}
+	var sides [4][]float64
+	for i, s := range sightings {
+		offsets[i] = image.Pt(dsp.Round(-s.shift.X/float64(cell)), dsp.Round(-s.shift.Y/float64(cell)))
+		bounds = bounds.Union(s.cells.Bounds.Add(offsets[i]))
+		box := s.ownBox()
+		for k, side := range [4]float64{box.X, box.Y, -box.X - box.W, -box.Y - box.H} {
+			sides[k] = append(sides[k], side)
+		}
+	}
+	votes, corner := pixels.Plane{W: bounds.Dx(), H: bounds.Dy(), Pix: make([]byte, bounds.Dx()*bounds.Dy())}, bounds.Min
+	if axis == decoders.Columns {
+		votes.W, votes.H, corner = votes.H, votes.W, image.Pt(corner.Y, corner.X)
+	}
+	for i, s := range sightings {
+		vote(votes, s.cells, axis, offsets[i].Sub(bounds.Min))
+	}
+	enough := 1 + min(1, len(sightings)/several)
+	outermost := func(k int) float64 {
+		return dsp.Quantile(sides[k], float64(enough-1)/float64(max(len(sightings)-1, 1)))
+	}
+	o = outline{linesOfVotes(votes, byte(enough), corner), axis, unit.Box{X: outermost(0), Y: outermost(1), W: -outermost(2) - outermost(0), H: -outermost(3) - outermost(1)}}
+	own := make([]bool, len(o.runs))
+	for i := range own {
+		own[i] = len(o.runs[i]) > 0
+	}
+	for i := range o.runs {
+		for away := 1; len(o.runs[i]) == 0 && away < len(own); away++ {
+			if i >= away && own[i-away] {
+				o.runs[i] = o.runs[i-away]
+			} else if i+away < len(own) && own[i+away] {
+				o.runs[i] = o.runs[i+away]
+			}
+		}
+	}
+	return o
+}
+
+// sharedWith is the cells that two outlines have in common, over those that either has.
+func (o *outline) sharedWith(other *outline) float64 {
+	var both, sum float64
+	for _, lines := range []*outline{o, other} {
+		for _, runs := range lines.runs {
+			sum += lengthOf(runs)
+		}
+	}
+	for line := max(o.first, other.first); line < min(o.first+len(o.runs), other.first+len(other.runs)) && o.axis == other.axis; line++ {
+		for _, a := range o.runs[line-o.first] {
+			for _, b := range other.runs[line-other.first] {
+				both += max(0, min(a.to, b.to)-max(a.from, b.from))
+			}
+		}
+	}
+	return both / max(sum-both, 1)
+}
+
+// samplesPerLine bounds the cost of a line. More would add little: compression noise is shared by neighbours.
+const samplesPerLine = 40
+
+// profile takes the lamp's level along each of its lines in one frame, in which it has moved by shift.
+func (o *outline) profile(v *scene.View, channel scene.Channel, shift unit.Point, roi unit.Box, onRim bool) (raw rawProfile) {
+	limits, box, cell := boxAlongLines(o.axis, roi), boxAlongLines(o.axis, o.box), float64(v.Cell)
+	shift = alongLines(o.axis, shift)
+	first, end := dsp.Round(max(box.Y+shift.Y, limits.Y)), dsp.Round(min(box.Y+box.H+shift.Y, limits.Y+limits.H))
+	raw = rawProfile{first: first, strips: []rawStrip{{travel: math.Round(shift.Y), level: make([]float32, 0, max(0, end-first))}}}
+	sampler, levels := v.Sharp(channel), &raw.strips[0].level
+	var places []int
+	var samples [samplesPerLine]uint8
+	for line, placed := first, -1; line < end && len(o.runs) > 0; line++ {
+		if own := dsp.Clamp(dsp.Floor((float64(line)+0.5-shift.Y)/cell)-o.first, 0, len(o.runs)-1); own != placed {
+			places, placed = spread(places[:0], o.runs[own], cell, shift.X, limits), own
+		}
+		if len(places) == 0 {
+			if len(*levels) > 0 {
+				break
+			}
+			raw.first++
+			continue
+		}
+		for i, place := range places {
+			if o.axis == decoders.Rows {
+				samples[i] = uint8(sampler.Inside(place, line))
+			} else {
+				samples[i] = uint8(sampler.Inside(line, place))
+			}
+		}
+		*levels = append(*levels, litLevel(samples[:len(places)], v, onRim))
+	}
+	return raw
+}
+
+// spread adds evenly spaced places, in pixels, along the runs of a line that is moved by shift.
+func spread(places []int, runs []span, cell, shift float64, limits unit.Box) []int {
+	length := lengthOf(runs)
+	count := min(samplesPerLine, int(length*cell))
+	for i := range count {
+		if place := placeIn(runs, length*(float64(i)+0.5)/float64(count))*cell + shift; place >= limits.X && place < limits.X+limits.W {
+			places = append(places, int(place))
+		}
+	}
+	return places
+}
+
+// litLevel is the light of a line's lit pixels: those at or above its mean. That passes over the gaps of an array,
+// the inside of a ring and whatever the outline has too many. On a rim it is the light of all that are not saturated.
+func litLevel(samples []uint8, v *scene.View, onRim bool) float32 {
+	least, most := pixels.Sum(samples)/len(samples), 255
+	if onRim {
+		least, most = 0, v.Clipping()
+	}
+	var sum, count float32
+	for _, level := range samples {
+		if int(level) >= least && int(level) <= most {
+			sum, count = sum+v.Colour.Linear[level], count+1
+		}
+	}
+	if count == 0 {
+		return 1
+	}
+	return sum / count
+}

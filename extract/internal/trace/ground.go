@@ -1,0 +1,81 @@
+package trace
+
+import (
+	"github.com/occkit/occkit/internal/signal/dsp"
+)
+
+// chooseMeasure keeps the one of a lamp's measures that leaves the calmest trace.
+//
+// The surroundings stand for the ground well enough where that is even or moves with the lamp. Where a lamp crosses
+// texture, what other frames show at its place is better. A lamp's own colour stands out most from the ground, but it
+// clips first and is compressed most, so it must be far calmer than luma.
+func chooseMeasure(readings []Reading) {
+	// These are the factors by which a measure must be calmer. Below calmEnough, as a share of the swing, none is needed.
+	const behindHandicap, colourHandicap, calmEnough = 1.15, 2, 0.025
+	choices := [...]struct {
+		of       func(*Reading) Measure
+		handicap float32
+	}{
+		{func(r *Reading) Measure { return r.Measure }, 1},
+		{func(r *Reading) Measure { return r.lessBehind() }, behindHandicap},
+		{func(r *Reading) Measure { return r.InColour }, colourHandicap},
+		{func(r *Reading) Measure { return r.InColour.lessBehind() }, colourHandicap * behindHandicap},
+	}
+	var unrests [len(choices)]float32
+	best, levels := 0, make([]float32, 0, len(readings))
+	for k, choice := range choices {
+		levels = levels[:0]
+		for i := range readings {
+			if readings[i].InView {
+				levels = append(levels, choice.of(&readings[i]).Body)
+			}
+		}
+		if unrests[k] = choice.handicap * max(unrest(levels), calmEnough); unrests[k] < unrests[best] {
+			best = k
+		}
+	}
+	for i := range readings {
+		readings[i].Measure = choices[best].of(&readings[i])
+	}
+}
+
+func (m Measure) lessBehind() Measure {
+	m.Levels = Levels{m.Body - m.Behind.Body, m.Core - m.Behind.Core, m.TiltX - m.Behind.TiltX, m.TiltY - m.Behind.TiltY}
+	return m
+}
+
+// unrest is how far each level lies from the nearest of those in the few frames before it, as a share of the swing.
+// Switching adds little to that. Levels with no swing have the most that there is.
+func unrest(levels []float32) float32 {
+	const frames, few = 4, 0.05
+	swing := dsp.Quantile(levels, 1-few) - dsp.Quantile(levels, few)
+	if swing < faintest || len(levels) <= frames {
+		return 1
+	}
+	var sum float32
+	for i := frames; i < len(levels); i++ {
+		nearest := swing
+		for _, other := range levels[i-frames : i] {
+			nearest = min(nearest, dsp.Abs(levels[i]-other))
+		}
+		sum += nearest
+	}
+	return sum / swing / float32(len(levels)-frames)
+}
+
+// takeOutEdge removes the tilt that an edge behind a lamp gives every frame alike. The darkest frames show it.
+func takeOutEdge(readings []Reading) {
+	const darkShare = 0.2
+	limit := dsp.Quantile(levelsInView(readings), darkShare)
+	var tiltsX, tiltsY []float32
+	for i := range readings {
+		if r := &readings[i]; r.InView && r.Body <= limit {
+			tiltsX, tiltsY = append(tiltsX, r.TiltX), append(tiltsY, r.TiltY)
+		}
+	}
+	tiltX, tiltY := dsp.Median(tiltsX), dsp.Median(tiltsY)
+	for i := range readings {
+		readings[i].TiltX -= tiltX
+		readings[i].TiltY -= tiltY
+	}
+}
