@@ -24,12 +24,17 @@ type Options struct {
 	From, To    decoders.Seconds
 	// Detail keeps the tracks and symbols that package annotate draws.
 	Detail bool
+	// AllLights lists every light that switches, also those with no clock or steady rhythm.
+	AllLights bool
 }
 
 // Decode reads a video, a picture or a folder of numbered pictures. Finding nothing is no error, and a file
 // that breaks midway gives a report with a warning.
 func Decode(ctx context.Context, path string, o Options) (*report.Report, error) {
-	options := pipeline.Options{Modes: o.Modes, ROI: o.ROI, RowTime: o.RowTime, CaptureRate: o.CaptureRate, From: o.From, To: o.To, Detail: o.Detail}
+	options := pipeline.Options{
+Modes: o.Modes, ROI: o.ROI, RowTime: o.RowTime, CaptureRate: o.CaptureRate, From: o.From, To: o.To, Detail: o.Detail,
+AllLights: o.AllLights,
+}
 	for _, key := range slices.Sorted(maps.Keys(o.Set)) {
 		options.Settings = append(options.Settings, option.Setting{Key: option.Key(key), Value: o.Set[key]})
 	}

@@ -18,6 +18,8 @@ type Report struct {
 	Video    Video    `json:"video"`
 	Warnings []string `json:"warnings"`
 	Sources  []Source `json:"sources"`
+	// IrregularLights counts the lights that switch with no clock or steady rhythm, and so are not among the sources.
+	IrregularLights int `json:"irregular_lights,omitempty"`
 	// Camera is set where a map and a field of view were given and enough lamps are in view.
 	Camera *Camera `json:"camera,omitempty"`
 	// Advice says what was seen and what to try, when nothing was decoded.

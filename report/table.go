@@ -51,6 +51,9 @@ func (r *Report) WriteTable(w io.Writer) error {
 	if unknown > mostUnknown {
 		remarks = append(remarks, fmt.Sprintf("%d more unknown lights are listed by --json.", unknown-mostUnknown))
 	}
+	if r.IrregularLights > 0 {
+		remarks = append(remarks, fmt.Sprintf("Lights that change with no clock or steady rhythm: %d. --all-lights lists them.", r.IrregularLights))
+	}
 	if c := r.Camera; c != nil {
 		remarks = append(remarks, fmt.Sprintf("The camera is at %g, %g, %g ± %g in frame %d, by %d lamps.", c.X, c.Y, c.Z, c.Error, c.Frame, c.Lamps))
 	}

@@ -33,6 +33,7 @@ func traces(c *cli.Context) error {
 	if c.NArg() != 1 {
 		return errors.New("name one video or picture")
 	}
+	options.AllLights = true
 	var status error
 	write := func(to io.Writer) error {
 		out, rows, header := bufio.NewWriter(to), writeTrace, "light,frame,time,x,y,level\n"

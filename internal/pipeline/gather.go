@@ -142,7 +142,9 @@ func (g *gatherer) report() *report.Report {
 	if g.options.Detail {
 		r.Times = g.times
 	}
-	for _, s := range append(g.sources, g.unknownSources()...) {
+	unknown, irregular := g.unknownSources()
+	r.IrregularLights = irregular
+	for _, s := range slices.Concat(g.sources, unknown) {
 		// A screen's cells blink and tear like lamps, but no light on one is a transmitter of its own.
 		if len(s.Lamps) == 0 || !g.onScreen(s.Lamps[0].Light) {
 			r.Sources = append(r.Sources, g.describe(s))

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -17,7 +16,9 @@ type lightRecord struct {
 	candidates []report.Candidate
 	track      report.Track
 	swing      float64
-	analysis   *analyze.Result
+	// rhythmic says that it showed a clock or a steady rhythm in some window.
+	rhythmic bool
+	analysis *analyze.Result
 	// places has the light's centre in some early frames, for finding the camera's position.
 	places map[int]unit.Point
 }
@@ -53,13 +54,16 @@ func (r *lightRecord) notePlaces(w *decoders.Window, light *decoders.Light) {
 	}
 }
 
-// describeLights analyses every light where that was asked for, and else a few that no mode won, for the advice.
+// describeLights tests the lights that no mode won for a rhythm. It analyses each light that will be listed where
+// that was asked for, and else a few unknown ones, for the advice.
 func (g *gatherer) describeLights(w *decoders.Window) {
 	const few = 8
 	for _, light := range w.Lights {
 		record := g.lights[light.ID]
-		won := slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(light.ID) })
-		if record.analysis == nil && (g.options.Analyze || !won && g.analysed < few) {
+		won := g.isWon(light.ID)
+		record.rhythmic = record.rhythmic || !won && analyze.HasRhythm(w, light)
+		unknown := !won && (record.rhythmic || g.options.AllLights)
+		if record.analysis == nil && (g.options.Analyze && (won || unknown) || unknown && g.analysed < few) {
 			result := analyze.Light(w, light, g.options.Tone)
 			record.analysis, g.analysed = &result, g.analysed+1
 		}
@@ -100,17 +104,6 @@ func keepBest(candidates []report.Candidate, c report.Candidate) []report.Candid
 		candidates[i] = c
 	}
 	return candidates
-}
-
-// unknownSources makes a source of each light that no mode won.
-func (g *gatherer) unknownSources() []*source {
-	var unknown []*source
-	for _, id := range slices.Sorted(maps.Keys(g.lights)) {
-		if !slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(id) }) {
-			unknown = append(unknown, &source{Finding: decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
-		}
-	}
-	return unknown
 }
 
 func (s *source) screenBox() unit.Box {

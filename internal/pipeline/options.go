@@ -18,8 +18,10 @@ type Options struct {
 	CaptureRate unit.Hertz
 	From, To    unit.Seconds
 
-	// Explain lists how each mode fared. Detail keeps tracks and spans. Analyze describes every light.
+	// Explain lists how each mode fared. Detail keeps tracks and spans. Analyze describes each source.
 	Explain, Detail, Analyze bool
+	// AllLights lists the lights that change with no rhythm too, and glare.
+	AllLights bool
 	// Tone is a frequency that the light is known to send, from which analysing gives the row time.
 	Tone unit.Hertz
 

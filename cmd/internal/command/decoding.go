@@ -61,6 +61,7 @@ func DecodingFlags() []cli.Flag {
 		flags = append(flags, &cli.StringFlag{Name: o.Key, Usage: o.Help})
 	}
 	return append(flags,
+		&cli.BoolFlag{Name: "all-lights", Usage: "list every light that switches, also those with no clock or steady rhythm"},
 		&cli.StringFlag{Name: "map", Usage: "name the lamps from a CSV `FILE` of ID, x, y, z and name", TakesFile: true},
 		&cli.StringFlag{Name: "fov", Usage: "the field of view across the longer side in `DEGREES`; with --map, gives the camera's position"},
 		&cli.StringFlag{Name: "bssid", Usage: "the access point's `ADDRESS`, which makes short IDs unique"},
@@ -127,6 +128,7 @@ func Decoding(c *cli.Context) (o pipeline.Options, err error) {
 	if _, err := modeset.Receivers(o.Modes, o.Settings); err != nil {
 		return o, err
 	}
+	o.AllLights = c.Bool("all-lights")
 	o.Map, err = mapOf(c)
 	return o, err
 }

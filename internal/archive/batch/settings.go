@@ -22,6 +22,7 @@ type Settings struct {
 	To          unit.Seconds        `json:"to,omitempty"`
 	Explain     bool                `json:"explain,omitempty"`
 	Detail      bool                `json:"detail,omitempty"`
+	AllLights   bool                `json:"all_lights,omitempty"`
 	Payloads    bool                `json:"payloads,omitempty"`
 	Lamps       []lamp              `json:"lamps,omitempty"`
 	BSSID       string              `json:"bssid,omitempty"`
@@ -47,7 +48,7 @@ type lamp struct {
 func SettingsOf(o pipeline.Options, payloads bool) Settings {
 	s := Settings{
 		Format: format, Modes: o.Modes, ROI: [4]float64{o.ROI.X, o.ROI.Y, o.ROI.W, o.ROI.H}, RowTime: o.RowTime,
-		CaptureRate: o.CaptureRate, From: o.From, To: o.To, Explain: o.Explain, Detail: o.Detail, Payloads: payloads,
+		CaptureRate: o.CaptureRate, From: o.From, To: o.To, Explain: o.Explain, Detail: o.Detail, AllLights: o.AllLights, Payloads: payloads,
 	}
 	for _, one := range o.Settings {
 		if one.Origin != "" {
@@ -67,7 +68,7 @@ func SettingsOf(o pipeline.Options, payloads bool) Settings {
 func (s *Settings) options() pipeline.Options {
 	o := pipeline.Options{
 		Modes: s.Modes, ROI: unit.Box{X: s.ROI[0], Y: s.ROI[1], W: s.ROI[2], H: s.ROI[3]}, RowTime: s.RowTime,
-		CaptureRate: s.CaptureRate, From: s.From, To: s.To, Explain: s.Explain, Detail: s.Detail,
+		CaptureRate: s.CaptureRate, From: s.From, To: s.To, Explain: s.Explain, Detail: s.Detail, AllLights: s.AllLights,
 	}
 	for _, one := range s.Set {
 		o.Settings = append(o.Settings, option.Setting(one))

@@ -37,20 +37,16 @@ type Result struct {
 // Light looks at the stripes if there are any, else at the trace. A tone that the light is known to send,
 // if above 0, gives the row time.
 func Light(w *decoders.Window, light *decoders.Light, tone unit.Hertz) (r Result) {
-	if lamp := stripes.Of(w, light); lamp != nil {
-		lamp.Frames = slices.DeleteFunc(lamp.Frames, func(f stripes.Frame) bool { return len(f.Edges) < 4 })
-		if 4*len(lamp.Frames) >= len(w.Times) || len(lamp.Frames) > 0 && len(slices.DeleteFunc(slices.Clone(light.Trace), unseen)) == 1 {
-			r.describeStripes(lamp, tone)
-			return r
-		}
+	if lamp := stripedLamp(w, light); lamp != nil {
+		r.describeStripes(lamp, tone)
+		return r
 	}
 	r.Summary = "it changes in no regular way"
 	lamp := stripes.OfTrace(w, light)
 	if lamp == nil {
 		return r
 	}
-	level := slices.MaxFunc(lamp.Frames, func(a, b stripes.Frame) int { return len(a.Level) - len(b.Level) }).Level
-	if wave := traces.Steady(level); wave.Fit > 0.85 && wave.Frequency > 0 {
+	if wave := traces.Steady(longestFrame(lamp).Level); wave.Fit > steadyFit && wave.Frequency > 0 {
 		r.Kind, r.Blink = SteadyWave, round(lamp.Tone(1/wave.Frequency), 4)
 		r.Summary = fmt.Sprintf("it blinks steadily at %v as the camera sees it: flicker, a dimmer or an indicator", r.Blink)
 		return r

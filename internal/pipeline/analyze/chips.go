@@ -13,8 +13,8 @@ import (
 
 // describeChips reports whether the edges keep to a chip clock, and guesses the framing if they do.
 func (r *Result) describeChips(lamp *stripes.Lamp) bool {
-	const leastFit, shortestChip, mostStrands = 0.72, 1.8, 60
-	clocks := slices.DeleteFunc(lamp.FindClocks(0), func(c stripes.Clock) bool { return c.Fit < leastFit || c.Chip < shortestChip })
+	const mostStrands = 60
+	clocks := slices.DeleteFunc(lamp.FindClocks(0), func(c stripes.Clock) bool { return c.Fit < clockFit || c.Chip < shortestChip })
 	if len(clocks) == 0 {
 		return false
 	}

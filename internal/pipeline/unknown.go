@@ -1,0 +1,50 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/base/unit"
+)
+
+// unknownSources makes a source of each light that no mode won, if it keeps a rhythm of its own. It counts the rest.
+func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
+	// lamps has the lights that are in the report, and may have glare.
+	var lamps, rhythmic []decoders.LightID
+	for _, id := range slices.Sorted(maps.Keys(g.lights)) {
+		switch {
+		case g.isWon(id):
+			lamps = append(lamps, id)
+		case g.onScreen(id):
+		case g.lights[id].rhythmic || g.options.AllLights:
+			rhythmic = append(rhythmic, id)
+		default:
+			irregular++
+		}
+	}
+	lamps = append(lamps, rhythmic...)
+	for _, id := range rhythmic {
+		if g.options.AllLights || !slices.ContainsFunc(lamps, func(lamp decoders.LightID) bool { return g.isPartOf(id, lamp) }) {
+			unknown = append(unknown, &source{Finding: decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
+		}
+	}
+	return unknown, irregular
+}
+
+func (g *gatherer) isWon(id decoders.LightID) bool {
+	return slices.ContainsFunc(g.sources, func(s *source) bool { return s.has(id) })
+}
+
+// isPartOf reports whether a light is only the glare or a piece of a lamp: it lies on or beside the lamp, and the
+// lamp was decoded or is larger.
+func (g *gatherer) isPartOf(id, lamp decoders.LightID) bool {
+	// Glare reaches this share of a lamp's size beyond its edge.
+	const glareShare = 0.25
+	own, other := g.lights[id].box, g.lights[lamp].box
+	area := func(b unit.Box) float64 { return b.W * b.H }
+	if id == lamp || !g.isWon(lamp) && (area(other) < area(own) || area(other) == area(own) && lamp > id) {
+		return false
+	}
+	return other.Grow(glareShare*min(other.W, other.H)).Holds(own.Centre()) || own.Holds(other.Centre())
+}
