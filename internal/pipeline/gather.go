@@ -82,7 +82,11 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 	}
 	winners, _ := decoders.Contest(findings)
 	for i := range winners {
-		g.sourceOf(&winners[i]).absorb(&winners[i])
+		s := g.sourceOf(&winners[i])
+		if len(s.Lamps) == 0 {
+			g.alignBoxes(w, winners[i].Lamps)
+		}
+		s.absorb(&winners[i])
 	}
 	for i := range findings {
 		for _, lamp := range findings[i].Lamps {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/extract/internal/scene"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
@@ -108,7 +109,8 @@ func (t *Track) watch(g glance, f *fix, s spot, clipping int) {
 	c := &t.conduct
 	const leakShare = 0.6
 	if f.kind == seen {
-		c.shown, c.misfits = c.shown+1, c.misfits+(math.Abs(f.size()-s.size())+f.at.Distance(s.at))/(s.size()+sizeNoise)
+		off := max(0, f.at.Distance(s.at)-slack(&t.look, &f.look).Distance(unit.Point{}))
+		c.shown, c.misfits = c.shown+1, c.misfits+(math.Abs(f.size()-s.size())+off)/(s.size()+sizeNoise)
 	}
 	if c.frames++; c.frames > 1 {
 		switch t.eventBetween(&c.last, &g, clipping) {

@@ -25,7 +25,7 @@ type Follower struct {
 	film   *scene.Film
 	roi    unit.Box
 	tracks []*Track
-	bodies []body
+	bodies []*body
 	// blobs has those of each frame from measured up to detected. Seeds were taken from the frames before sown.
 	blobs                    [][]blob
 	measured, sown, detected int

@@ -132,7 +132,7 @@ func (t *Track) bend(lost int, by unit.Point) {
 	for frame := max(lost+1, t.First); frame < t.End(); frame++ {
 		r, shift := &t.Readings[frame-t.First], by.Times(dsp.Square(float64(frame-lost)/float64(t.End()-lost)))
 		if r.At = r.At.Plus(shift); shift.Distance(unit.Point{}) > t.size()/2 {
-			r.Measure, r.InColour, r.Rim = trace.Measure{}, trace.Measure{}, 0
+			r.Measure, r.InColour, r.Spread = trace.Measure{}, trace.Measure{}, 0
 		}
 	}
 }

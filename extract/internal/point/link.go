@@ -65,8 +65,7 @@ func (f *Follower) extend(v *scene.View, blobs []blob) {
 			continue
 		}
 		t.fixes = append(t.fixes, fix{})
-		t.rival.follow(v, 1)
-		t.head.follow(v, 1)
+		t.follow(v)
 	}
 	for _, body := range f.bodies {
 		body.take(f.film, v, blobs)

@@ -67,23 +67,29 @@ func read(v *scene.View, channel scene.Channel, s spot, ground int) (out trace.M
 	return out
 }
 
-// rimOf is the glare just outside a lamp, in linear light. It takes the middle ones of several pairs of opposite sides, so that
-// neither a neighbour nor a place that is a little off can raise it.
-func rimOf(v *scene.View, s spot, ground int) float32 {
-	// The rim is read at these distances from the edge, in pixels.
-	const nearest, step, steps = 0.75, 1, 3
-	linear := &v.Colour.Linear
-	var sides [ringPoints / 2]float32
+// spreadOf is how wide a saturated lamp's light is, in pixels. Each ray sums the light across the edge, so the result
+// does not depend on where the outline lies. Of several diameters it takes the longer ones, which the shutter has not cut.
+func spreadOf(v *scene.View, s spot, ground int) float32 {
+	// The sum starts this many pixels inside the outline, and takes that many steps of one pixel.
+	const inside, steps = 2, 6
+	// Light below this share of the way up from the ground is left out, since texture reaches that high.
+	const floorShare = 0.25
+	var diameters [ringPoints / 2]float32
+	top := float32(v.Clipping())
+	floor := min(float32(ground)+floorShare*(top-float32(ground)), top-leastContrast)
 	for i, d := range ringDirections {
-		for k := range steps {
-			out := nearest + step*float64(k)
-			level := v.Calm.Sample(s.at.X+(s.w/2+out)*d.X, s.at.Y+(s.h/2+out)*d.Y)
-			below := min(int(level), 254)
-			sides[i%len(sides)] += linear[below] + (level-float32(below))*(linear[below+1]-linear[below])
+		start := max(0, math.Hypot(s.w/2*d.X, s.h/2*d.Y)-inside)
+		levelAt := func(step int) float32 {
+			return v.Calm.Sample(s.at.X+(start+float64(step))*d.X, s.at.Y+(start+float64(step))*d.Y)
 		}
+		radius := float32(start) - 0.5
+		for step := range steps {
+			radius += ramp((levelAt(step) - floor) / (top - floor))
+		}
+		diameters[i%len(diameters)] += radius
 	}
-	slices.Sort(sides[:])
-	return dsp.Mean(sides[2:5])/(2*steps) - linear[ground]
+	slices.Sort(diameters[:])
+	return dsp.Mean(diameters[2:])
 }
 
 // measure takes a track's readings up to a frame.
@@ -141,7 +147,7 @@ func (f *Follower) readingOf(t *Track, v *scene.View, s spot, ground int) trace.
 	}
 	r.Measure = measure(scene.Luma, ground)
 	if t.clips = t.clips || r.Clipped; t.clips {
-		r.Rim = rimOf(v, s, ground)
+		r.Spread = spreadOf(v, s, ground)
 	}
 	return r
 }

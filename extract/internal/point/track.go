@@ -18,11 +18,11 @@ type Track struct {
 	// channel is the one in which it stands out.
 	channel scene.Channel
 
-	// head is the course up to the last of the fixes, and tail that up to the last reading.
-	head, tail course
-	// rival is the head counted the other way, and lead how much better that has foreseen the latest fixes.
-	rival course
-	lead  float64
+	// The motion's head is the course up to the last of the fixes, and tail is that up to the last reading.
+	motion
+	tail course
+	// growth is that of the body that it was last on.
+	growth float64
 	// fixes has one entry for each frame from firstFix on, which is that of the next reading.
 	fixes    []fix
 	firstFix int
@@ -52,23 +52,24 @@ func (t *Track) fixAt(frame int) *fix { return &t.fixes[frame-t.firstFix] }
 // end is the frame after the last fix.
 func (t *Track) end() int { return t.firstFix + len(t.fixes) }
 
-// take makes a blob the fix of the newest frame.
-func (t *Track) take(b *blob, film *scene.Film) {
-	// The lead fades by this share with each fix, and decides from this log-likelihood ratio on.
-	const leadKept, clearLead = 0.93, 4
-	frame, before := t.end()-1, t.head
+// note makes a blob the fix of the newest frame.
+func (t *Track) note(b *blob) {
+	frame := t.end() - 1
 	*t.fixAt(frame), b.taken = fix{seen, b.at, b.look}, true
-	x, y := t.head.observe(t.fixAt(frame), &t.look)
-	rivalX, rivalY := t.rival.observe(t.fixAt(frame), &t.look)
 	t.approach(&b.look)
 	t.lastSeen, t.lastPlaced = frame, frame
+}
+
+// take notes a blob, and corrects the course by it.
+func (t *Track) take(b *blob, film *scene.Film) {
+	before := t.head
+	if t.observe(&fix{seen, b.at, b.look}, &t.look) {
+		before, t.tail = t.head, t.tail.other(film.At(t.firstFix))
+	}
 	for i := range 3 {
 		t.change[0][i], t.change[1][i] = t.head.x.state[i]-before.x.state[i], t.head.y.state[i]-before.y.state[i]
 	}
-	if t.lead = leadKept*t.lead + x.cost() + y.cost() - rivalX.cost() - rivalY.cost(); t.lead > clearLead {
-		t.head, t.rival, t.lead, t.change = t.rival, t.head, -t.lead, [2][3]float64{}
-		t.tail = t.tail.other(film.At(t.firstFix))
-	}
+	t.note(b)
 }
 
 // sizeAround is the lamp's whole size about a frame, from the fully lit fixes nearest to it. The shutter cuts some

@@ -26,8 +26,8 @@ type Reading struct {
 	// Measure is in luma, and InColour in the channel where a coloured lamp stands out, or all 0s.
 	Measure
 	InColour Measure
-	// Rim is the level just outside the lamp, which goes on rising when the lamp itself is clipped.
-	Rim    float32
+	// Spread is the width of the lamp's light in pixels, which goes on growing when its level is clipped.
+	Spread float32
 	InView bool
 }
 

@@ -2,7 +2,6 @@ package trace
 
 import (
 	"math"
-	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/signal/dsp"
@@ -32,85 +31,6 @@ func fullBrightness(levels []float32, top float32) []float32 {
 		full[i] = (full[i] + farWeight*wideLit[i] + faintest*top) / (w + farWeight*wideWeight[i] + faintest)
 	}
 	return full
-}
-
-// unclip restores the levels that saturation hid, from the rim. It reports whether the lamp clips.
-func unclip(readings []Reading) bool {
-	const (
-		// A lamp is dark below the first of these shares of saturation, and clearly lit above the second.
-		dark, clearlyLit = 0.2, 0.35
-		// A lamp whose tilt is under this share of its level is evenly lit, and not cut by the shutter.
-		evenShare = 0.15
-		// The rim must rise by this many deviations of its noise.
-		clearRim = 6
-		// A rim below this share of saturation is lost in compression.
-		faintestRim = 0.008
-		// Below leastGain the mending is not worth its noise, and mostGain bounds it.
-		leastGain, mostGain = 1.2, 8
-		// This share of the evenly lit frames tells where clipping starts.
-		fewShare = 0.06
-		// Rims above this share of the fully lit lamp's differ from it only by noise.
-		nearlyFull = 0.82
-		// This share of the clipped frames must have a rim this near to it.
-		leastAgreeing, agreement = 0.45, 0.14
-	)
-	isEven := func(r *Reading) bool { return dsp.Abs(r.TiltX)+dsp.Abs(r.TiltY) < evenShare*r.Body }
-	rims := make([]float32, len(readings))
-	var clippedRims, clippedBodies, darkRims, darkBodies []float32
-	for _, r := range readings {
-		if r.Clipped {
-			clippedRims, clippedBodies = append(clippedRims, r.Rim), append(clippedBodies, r.Body)
-		} else if r.InView && r.Body < dark {
-			darkRims, darkBodies = append(darkRims, r.Rim), append(darkBodies, r.Body)
-		}
-	}
-	if len(clippedRims) < 2 {
-		return false
-	}
-	unlit, lit := dsp.Median(darkRims), dsp.Quantile(clippedRims, 0.8)
-	ground, saturated := dsp.Median(darkBodies), dsp.Median(clippedBodies)
-	if !(lit-unlit > faintestRim) || dsp.Square(float64(lit-unlit)) < clearRim*clearRim*dsp.Square(float64(dsp.Quantile(darkRims, 0.7)-dsp.Quantile(darkRims, 0.3))) {
-		return true
-	}
-	for i := range readings {
-		rims[i] = readings[i].Rim - unlit
-	}
-	// The rim depends on how the outline falls, so it is counted against that of the fully lit frames nearby. Each
-	// evenly lit frame then gives a rim at which the lamp clips: its own if it is clipped, or else one in proportion.
-	var onsets []float32
-	for i, full := range fullBrightness(rims, lit-unlit) {
-		r := &readings[i]
-		if rims[i] /= full; r.Body-ground > clearlyLit*saturated && isEven(r) {
-			onsets = append(onsets, rims[i]*max(1, (saturated-ground)/(r.Body-ground)))
-		}
-	}
-	faint := dsp.Quantile(onsets, fewShare)
-	onset := dsp.Median(slices.DeleteFunc(onsets, func(o float32) bool { return o > leastGain*faint }))
-	onset = max(onset, 1.0/mostGain)
-	// The rim can be trusted if most clipped frames agree on it. A lamp that has such a rim without clipping only just clips.
-	agreeing, unclipped := 0, 0
-	for i := range readings {
-		if full := dsp.Abs(rims[i]-1) < agreement; full && readings[i].Clipped {
-			agreeing++
-		} else if full && isEven(&readings[i]) {
-			unclipped++
-		}
-	}
-	if float64(agreeing) < leastAgreeing*float64(len(clippedRims)) || float64(unclipped) > fewShare*float64(agreeing) {
-		return true
-	}
-	for i := range readings {
-		if r := &readings[i]; r.Clipped && leastGain*onset < 1 && len(onsets) > 0 {
-			gain := rims[i] / onset
-			if rims[i] > max(nearlyFull, (1+onset)/2) {
-				gain = 1 / onset
-			} else if gain < leastGain {
-				gain = 1
-			}
-			r.Levels = Levels{r.Body * gain, r.Core * gain, r.TiltX * gain, r.TiltY * gain}
-		}
-	}
-	return true
 }
 
 // NoiseOf looks at the smallest changes over a few lags, at one of which even a busy lamp often stays the same.

@@ -97,13 +97,6 @@ func keepsToLevels(level []float32) bool {
 	// Two levels must explain this share of the variance, and each must hold for leastShare of the time. They explain
 	// 0.64 of noise, and 0.81 of a sine.
 	const leastFit, leastShare = 0.92, 0.15
-	sorted, mean := slices.Sorted(slices.Values(level)), float64(dsp.Mean(level))
-	n, below, best := float64(len(level)), 0.0, 0.0
-	for i, v := range sorted {
-		below += float64(v) - mean
-		if dark := float64(i + 1); min(dark, n-dark) >= leastShare*n {
-			best = max(best, below*below/(dark*(n-dark)))
-		}
-	}
-	return best > leastFit*float64(dsp.Variance(level))
+	_, fit := dsp.TwoLevels(level, leastShare)
+	return fit > leastFit
 }

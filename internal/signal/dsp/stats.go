@@ -138,3 +138,18 @@ func Maximise(lo, hi float64, steps int, f func(float64) float64) float64 {
 	}
 	return (lo + hi) / 2
 }
+
+// TwoLevels divides values into a low and a high group, each with at least that share of them, by Otsu's method.
+// It returns the value between the groups, and the share of the variance that their two means explain.
+func TwoLevels(values []float32, leastShare float64) (divide float32, fit float64) {
+	sorted, mean := slices.Sorted(slices.Values(values)), float64(Mean(values))
+	n, below, best := float64(len(values)), 0.0, 0.0
+	for i := 1; i < len(sorted); i++ {
+		below += float64(sorted[i-1]) - mean
+		low := float64(i)
+		if between := below * below / (low * (n - low)); min(low, n-low) >= leastShare*n && between > best {
+			divide, best = (sorted[i-1]+sorted[i])/2, between
+		}
+	}
+	return divide, best / max(float64(Variance(values)), 1e-12)
+}
