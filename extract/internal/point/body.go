@@ -70,13 +70,13 @@ type claim struct {
 	unlike float64
 }
 
-// claims lists the free blobs near each member.
+// claims lists the blobs near each member.
 func (b *body) claims(blobs []blob, reach float64) (claims []claim) {
 	for m, t := range b.members {
 		at := b.head.at().Plus(b.offsets[m])
 		around := within(blobs, at, reach)
 		for i := range around {
-			if o := &around[i]; !o.taken && o.at.Distance(at) < reach {
+			if o := &around[i]; o.at.Distance(at) < reach {
 				if unlike := t.unlikeness(&o.look); unlike < mayBeSame {
 					claims = append(claims, claim{m, o, o.at.Minus(at), unlike})
 				}
@@ -106,31 +106,81 @@ func agreedMiss(claims []claim, doubt, near float64) (miss unit.Point, found boo
 	return miss, most > 0
 }
 
-// take moves the body into a frame. It gives each lit lamp its blob, and carries the dark ones along.
+// advance moves the body into a frame, or back out of it.
+func (b *body) advance(v *scene.View, direction int) {
+	b.follow(v, direction)
+	for m := range b.offsets {
+		b.offsets[m] = b.offsets[m].Times(1 + b.growth*v.Elapsed*float64(direction))
+	}
+}
+
+// find corrects the body by the blobs of the frame that it has moved to. It returns its place, and each member's blob or nil.
+func (b *body) find(blobs []blob, direction int) (at unit.Point, lit []*blob, found bool) {
+	const (
+		// The body is sought up to this many deviations away, and most blobs lie within this share of a lamp's size of their places on it.
+		deviations, closeShare = 4, 0.4
+		// A lamp whose offset is a little off takes a blob up to its size away, or this share of the way to its neighbour.
+		shareOfRoom = 0.42
+	)
+	lamp := &b.members[0].look
+	doubt, near := b.head.doubt()+trackLeeway*lamp.size()+placeDeviation(lamp.size()), closeShare*lamp.size()
+	if doubt > 2*lamp.size() {
+		return at, nil, false
+	}
+	claims := b.claims(blobs, deviations*doubt+near)
+	miss, found := agreedMiss(claims, doubt, near)
+	if !found {
+		return at, nil, false
+	}
+	slices.SortStableFunc(claims, func(a, b claim) int { return cmp.Compare(a.miss.Distance(miss), b.miss.Distance(miss)) })
+	lit = make([]*blob, len(b.members))
+	for _, c := range claims {
+		t := b.members[c.member]
+		if lit[c.member] == nil && !slices.Contains(lit, c.blob) && c.miss.Distance(miss) < max(t.size()/3, min(t.size(), shareOfRoom*t.room)) {
+			lit[c.member] = c.blob
+		}
+	}
+	at = b.head.at().Plus(miss)
+	b.reshape(at, lit, direction)
+	b.observe(&fix{seen, at, *lamp}, lamp)
+	return at, lit, true
+}
+
+// reshape corrects the offsets and the growth by where the lit members lie about the body's place.
+func (b *body) reshape(at unit.Point, lit []*blob, direction int) {
+	// Each is corrected by this share of what one frame shows. Lamps within leastArm sizes say little of the growth.
+	const offsetGain, growthGain, leastArm = 0.4, 0.08, 4
+	var middle unit.Point
+	count := 0.0
+	for m, o := range lit {
+		if o != nil {
+			middle, count = middle.Plus(b.offsets[m]), count+1
+		}
+	}
+	outwards, spread := 0.0, dsp.Square(leastArm*b.members[0].size())
+	for m, o := range lit {
+		if o != nil {
+			arm, miss := b.offsets[m].Minus(middle.Times(1/count)), o.at.Minus(at).Minus(b.offsets[m])
+			outwards, spread = outwards+arm.Dot(miss), spread+arm.Dot(arm)
+			b.offsets[m] = b.offsets[m].Plus(miss.Times(offsetGain))
+		}
+	}
+	b.growth += growthGain * outwards / spread * float64(direction)
+}
+
+// take moves the body into the newest frame. It gives each lit lamp its blob, and carries the dark ones along.
 func (b *body) take(film *scene.Film, v *scene.View, blobs []blob) {
-	// The body is sought up to this many deviations away, and a lamp's blob lies within this share of its size of its place on it.
-	const deviations, closeShare = 4, 0.4
-	first := b.members[0]
-	if first.ended {
+	if b.members[0].ended {
 		return
 	}
-	b.follow(v)
-	for m := range b.offsets {
-		b.offsets[m] = b.offsets[m].Times(1 + b.growth*v.Elapsed)
-	}
-	size := first.size()
-	doubt, near := b.head.doubt()+trackLeeway*size+placeDeviation(size), closeShare*size
-	var claims []claim
-	if doubt < 2*size {
-		claims = b.claims(blobs, deviations*doubt+near)
-	}
-	miss, found := agreedMiss(claims, doubt, near)
-	if found {
-		at := b.head.at().Plus(miss)
-		b.place(at, miss, claims)
-		b.observe(&fix{seen, at, first.look}, &first.look)
-	}
+	b.advance(v, 1)
+	at, lit, found := b.find(blobs, 1)
 	for m, t := range b.members {
+		if found && lit[m] != nil && !lit[m].taken {
+			t.note(lit[m])
+		} else if found {
+			*t.fixAt(v.Number), t.lastPlaced = fix{kind: carried, at: at.Plus(b.offsets[m])}, v.Number
+		}
 		t.motion, t.growth = b.moved(b.offsets[m], b.growth), b.growth
 		if t.change = [2][3]float64{}; t.tail.pinned != t.head.pinned {
 			t.tail = t.tail.other(film.At(t.firstFix))
@@ -138,34 +188,25 @@ func (b *body) take(film *scene.Film, v *scene.View, blobs []blob) {
 	}
 }
 
-// place gives the members their fixes, once the body has been found at a place, and corrects their offsets.
-func (b *body) place(at, miss unit.Point, claims []claim) {
-	const (
-		// A lamp whose offset is a little off takes a blob up to these shares of its size and of the way to its neighbour.
-		shareOfSize, shareOfRoom = 1, 0.42
-		// An offset and the growth are corrected by these shares of what one frame shows.
-		offsetGain, growthGain = 0.4, 0.08
-	)
-	slices.SortStableFunc(claims, func(a, b claim) int { return cmp.Compare(a.miss.Distance(miss), b.miss.Distance(miss)) })
-	frame := b.members[0].end() - 1
-	var taken []claim
-	var middle unit.Point
-	for _, c := range claims {
-		if t := b.members[c.member]; !c.blob.taken && t.lastSeen < frame && c.miss.Distance(miss) < max(t.size()/3, min(shareOfSize*t.size(), shareOfRoom*t.room)) {
-			t.note(c.blob)
-			taken, middle = append(taken, c), middle.Plus(b.offsets[c.member])
-		}
+// retrace follows a body back from the newest frame, and gives its new members the places that this shows. By itself
+// a lamp in a row is easily taken for its neighbour, until its speed is known.
+func (f *Follower) retrace(b *body) {
+	isNew := func(t *Track) bool { return len(t.Readings) == 0 }
+	if !slices.ContainsFunc(b.members, isNew) {
+		return
 	}
-	outwards, spread := 0.0, dsp.Square(4*b.members[0].size())
-	for _, c := range taken {
-		arm := b.offsets[c.member].Minus(middle.Times(1 / float64(len(taken))))
-		outwards, spread = outwards+arm.Dot(c.miss.Minus(miss)), spread+arm.Dot(arm)
-		b.offsets[c.member] = b.offsets[c.member].Plus(c.miss.Minus(miss).Times(offsetGain))
-	}
-	b.growth += growthGain * outwards / spread
-	for m, t := range b.members {
-		if t.lastSeen < frame {
-			*t.fixAt(frame), t.lastPlaced = fix{kind: carried, at: at.Plus(b.offsets[m])}, frame
+	first, _ := f.film.Shot(f.detected - 1)
+	for frame := f.detected - 2; frame >= max(first, f.measured); frame-- {
+		b.advance(f.film.At(frame+1), -1)
+		at, lit, found := b.find(f.blobsAt(frame), -1)
+		for m, t := range b.members {
+			if !found || !isNew(t) || frame < t.firstFix {
+				continue
+			}
+			if *t.fixAt(frame) = (fix{kind: carried, at: at.Plus(b.offsets[m])}); lit[m] != nil {
+				*t.fixAt(frame), lit[m].taken, t.firstSeen = fix{seen, lit[m].at, lit[m].look}, true, min(t.firstSeen, frame)
+			}
+			t.tail.pace, t.tail.jolt = max(t.tail.pace, b.head.pace), b.head.jolt
 		}
 	}
 }

@@ -63,6 +63,9 @@ func (f *Follower) Link(detected, sown int, hide func(*scene.View, pixels.Plane)
 		f.blobs = append(f.blobs, blobs)
 		f.extend(v, blobs)
 	}
+	for _, b := range f.bodies {
+		f.retrace(b)
+	}
 	if sown > f.sown {
 		f.join(f.sow(max(f.sown, f.measured), sown))
 		f.sown = sown

@@ -65,7 +65,7 @@ func (f *Follower) extend(v *scene.View, blobs []blob) {
 			continue
 		}
 		t.fixes = append(t.fixes, fix{})
-		t.follow(v)
+		t.follow(v, 1)
 	}
 	for _, body := range f.bodies {
 		body.take(f.film, v, blobs)

@@ -12,9 +12,9 @@ type motion struct {
 	lead float64
 }
 
-func (m *motion) follow(v *scene.View) {
-	m.head.follow(v, 1)
-	m.rival.follow(v, 1)
+func (m *motion) follow(v *scene.View, direction int) {
+	m.head.follow(v, direction)
+	m.rival.follow(v, direction)
 }
 
 // observe takes in a fix of a lamp with that look, and reports whether the rival has become the head.
