@@ -70,21 +70,26 @@ func (c *rowCodec) given(all []*traces.Series) []array {
 	return []array{a}
 }
 
-// fullestFrame is a frame in which as many lights are in view as ever.
-func fullestFrame(all []*traces.Series) (best int) {
-	most, frames := 0, len(all[0].Light.Trace)
-	for frame := frames / 16; frame < frames; frame += 1 + frames/16 {
-		count := 0
-		for _, s := range all {
-			if s.Light.Trace[frame].InView {
-				count++
+// fullFrames is a few frames, far apart, each with as many lights in view as any near it.
+func fullFrames(all []*traces.Series) (frames []int) {
+	const parts, triesInPart = 3, 5
+	count := len(all[0].Light.Trace)
+	for part := range parts {
+		best, most := 0, 0
+		for try := range triesInPart {
+			frame, inView := count*(part*triesInPart+try+1)/(parts*triesInPart+1), 0
+			for _, s := range all {
+				if s.Light.Trace[frame].InView {
+					inView++
+				}
+			}
+			if inView > most {
+				best, most = frame, inView
 			}
 		}
-		if count > most {
-			best, most = frame, count
-		}
+		frames = append(frames, best)
 	}
-	return best
+	return frames
 }
 
 // chains splits items into the sets that links join.
@@ -130,15 +135,25 @@ func alike(a, b *traces.Series) bool {
 	return within(max(a.Light.Box.W, a.Light.Box.H), max(b.Light.Box.W, b.Light.Box.H), mostSizeRatio) && within(a.Light.Peak, b.Light.Peak, mostPeakRatio)
 }
 
-// arrays finds straight rows of evenly spaced LEDs, and joins those that are alike and near each other.
-func (c *rowCodec) arrays(all []*traces.Series) (arrays []array) {
+// arrays takes the frame that shows the most rows, since in any one a stray light can break a row.
+func (c *rowCodec) arrays(all []*traces.Series) (best []array) {
 	if len(c.places) > 0 {
 		return c.given(all)
 	}
-	frame := fullestFrame(all)
+	for _, frame := range fullFrames(all) {
+		if found := c.arraysIn(frame, all); len(slices.Concat(found...)) > len(slices.Concat(best...)) {
+			best = found
+		}
+	}
+	return best
+}
+
+// arraysIn finds straight rows of evenly spaced LEDs in a frame, and joins those that are alike and near each other.
+func (c *rowCodec) arraysIn(frame int, all []*traces.Series) (arrays []array) {
 	all = slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return !s.Light.Trace[frame].InView })
 	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
-	// Two tracks on one LED would break its row.
+	// Two tracks on one LED would break its row. The brighter is the LED's own.
+	slices.SortStableFunc(all, func(a, b *traces.Series) int { return cmp.Compare(b.Light.Peak, a.Light.Peak) })
 	for i := len(all) - 1; i > 0; i-- {
 		if slices.ContainsFunc(all[:i], func(o *traces.Series) bool {
 			return alike(o, all[i]) && place(o).Distance(place(all[i])) < 0.8*o.Light.Box.W

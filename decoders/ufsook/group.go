@@ -36,7 +36,10 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 		}
 	}
 	for _, l := range refused {
-		if join(l) {
+		// Scenery can be in step with a few SFDs by chance.
+		const manyFrames = 4
+		isBeside := func(group []*lamp) bool { return slices.ContainsFunc(group, l.isNear) }
+		if (len(l.frames) >= manyFrames || slices.ContainsFunc(groups, isBeside)) && l.isAsBright(groups) && join(l) {
 			continue
 		}
 		if i := slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
@@ -73,6 +76,12 @@ func (l *lamp) inStepWith(o *lamp) bool {
 func (l *lamp) isNear(o *lamp) bool {
 	const reach = 14
 	return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
+}
+
+// isAsBright reports whether a light is nearly as bright as the lamps of some group.
+func (l *lamp) isAsBright(groups [][]*lamp) bool {
+	const leastShare = 0.25
+	return slices.ContainsFunc(groups, func(group []*lamp) bool { return l.light.Peak >= leastShare*group[0].light.Peak })
 }
 
 // followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.

@@ -80,7 +80,7 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 	for _, light := range w.Lights {
 		g.record(w, light, repeated)
 	}
-	winners, _ := decoders.Contest(findings)
+	winners, _ := decoders.Contest(g.credible(w, findings))
 	for i := range winners {
 		s := g.sourceOf(&winners[i])
 		if len(s.Lamps) == 0 {

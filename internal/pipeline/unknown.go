@@ -6,6 +6,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/analyze"
 )
 
 // unknownSources makes a source of each light that no mode won, if it keeps a rhythm of its own. It counts the rest.
@@ -30,6 +31,22 @@ func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 		}
 	}
 	return unknown, irregular
+}
+
+// credible leaves out the findings with no good packet on lights that are faint and keep no rhythm. Among hundreds of
+// glints, some look a little like a mode.
+func (g *gatherer) credible(w *decoders.Window, findings []decoders.Finding) []decoders.Finding {
+	// A light is faint below this share of saturation.
+	const faint = 0.25
+	return slices.DeleteFunc(slices.Clone(findings), func(f decoders.Finding) bool {
+		if f.Score < decoders.Floor || g.options.AllLights || slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() }) {
+			return false
+		}
+		return !slices.ContainsFunc(w.Lights, func(light *decoders.Light) bool {
+			return slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return l.Light == light.ID }) &&
+				(light.Peak >= faint || g.isWon(light.ID) || analyze.HasRhythm(w, light))
+		})
+	})
 }
 
 func (g *gatherer) isWon(id decoders.LightID) bool {

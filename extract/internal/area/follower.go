@@ -67,7 +67,7 @@ func (f *Follower) showing() (sightings []sighting) {
 // Striped lists where stripes would pass for the camera's motion.
 func (f *Follower) Striped() (busy []scene.Busy) {
 	for _, s := range slices.Concat(f.showing(), f.sightings) {
-		if s.solid && s.lively() && s.isClear() {
+		if s.solid && s.isClear() {
 			busy = append(busy, scene.Busy{Box: s.box, Stripes: s.axis})
 		}
 	}

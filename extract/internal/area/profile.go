@@ -1,6 +1,8 @@
 package area
 
 import (
+	"slices"
+
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
@@ -10,6 +12,8 @@ type rawProfile struct {
 	// first is the picture's line for each strip's first level.
 	first  int
 	strips []rawStrip
+	// shared is a wall's light with its texture taken out, on a logarithmic scale whose zero drifts.
+	shared []float32
 }
 
 type rawStrip struct {
@@ -105,7 +109,7 @@ func (p *profiler) scaleNext() {
 		done, lights[i] = p.scale(raw, usualRange)
 		p.done = append(p.done, done)
 	}
-	p.relevel(p.done[len(p.done)-len(lights):], lights)
+	p.relevel(p.done[len(p.done)-len(lights):], lights, len(next.envelopes) > 1)
 	next.raws = nil
 	if p.waiting--; len(p.chunks)-p.waiting > chunkReach {
 		p.chunks = p.chunks[1:]
@@ -117,7 +121,9 @@ func (p *profiler) scaleNext() {
 func (p *profiler) scale(raw rawProfile, usualRange float32) (out scaled, light []float32) {
 	const reachedShare = 0.15
 	lines := len(raw.strips[0].level)
-	light = make([]float32, lines)
+	if light = raw.shared; light == nil {
+		light = slices.Clone(raw.strips[0].level)
+	}
 	var lit, ranges [2][]float32
 	for half := range 2 {
 		lit[half], ranges[half] = make([]float32, lines), make([]float32, lines)
@@ -128,7 +134,6 @@ func (p *profiler) scale(raw rawProfile, usualRange float32) (out scaled, light 
 			own := dsp.Clamp(float64(raw.first+line-e.first)-strip.travel, 0, float64(len(e.low)-1))
 			low, _ := interpolate(e.low, own)
 			high, _ := interpolate(e.high, own)
-			light[line] += level
 			lit[half][line] += level - low
 			ranges[half][line] += high - low
 		}

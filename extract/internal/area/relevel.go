@@ -9,7 +9,7 @@ import (
 // relevel mends profiles that their lines' ranges did not scale well, because the scenery under the stripes moved.
 // It scales such a frame between its own bright and dark stripes instead, as a still picture is, and keeps that
 // if it comes out more clearly on or off. Lights has each profile's light before it was scaled.
-func (p *profiler) relevel(profiles []scaled, lights [][]float32) {
+func (p *profiler) relevel(profiles []scaled, lights [][]float32, logarithmic bool) {
 	const (
 		// A profile with this clarity needs no mending, and a mended one must gain this much.
 		clear, leastGain = 0.72, 0.1
@@ -27,11 +27,8 @@ func (p *profiler) relevel(profiles []scaled, lights [][]float32) {
 	if usual > clear {
 		return
 	}
-	for _, light := range lights {
-		dark := darkShare * dsp.Mean(light)
-		for i, level := range light {
-			light[i] = float32(math.Log(float64(level + dark + 1e-6)))
-		}
+	for i := 0; i < len(lights) && !logarithmic; i++ {
+		takeLogarithm(lights[i])
 	}
 	p.edge = max(fading*p.edge, usualEdge(lights))
 	for i, light := range lights {
@@ -47,8 +44,14 @@ func (p *profiler) relevel(profiles []scaled, lights [][]float32) {
 	}
 }
 
-// darkShare of a profile's mean is added before its logarithm is taken, so that noise in the dark stays small.
-const darkShare = 0.3
+func takeLogarithm(light []float32) {
+	// This share of the mean is added first, so that noise in the dark stays small.
+	const darkShare = 0.3
+	dark := darkShare * dsp.Mean(light)
+	for i, level := range light {
+		light[i] = float32(math.Log(float64(level + dark + 1e-6)))
+	}
+}
 
 // clarity is 1 for a profile that is fully on or off everywhere, and 0 for one that stays in the middle.
 func clarity(levels []float32) float64 {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/internal/pixels"
-	"github.com/occkit/occkit/extract/internal/scene"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
@@ -180,18 +179,4 @@ func (f *finder) outshines(lamp, wall *sighting) bool {
 		return float64(f.change.At(cell.X, cell.Y)) / max(float64(f.brightest.At(cell.X, cell.Y))-black, 1), cell.In(beside) && !cell.In(inside)
 	})
 	return len(outside) > 0 && band.W > boxAlongLines(wall.axis, lamp.box).W/(1-leastOutside/2) && dsp.Quantile(outside, 0.6) < depthShare*lamp.change/max(usual(f.brightest, lamp.cells)-black, 1)
-}
-
-// wallProfile is the light along a wall's lines in one frame, strip by strip.
-func wallProfile(v *scene.View, axis decoders.Axis, roi unit.Box) (raw rawProfile) {
-	box := boxAlongLines(axis, roi)
-	raw.first = max(0, dsp.Round(box.Y))
-	for strip := range wallStrips {
-		levels := lineMeans(v.Luma, axis, stripOf(box, strip))
-		for i, level := range levels {
-			levels[i], _ = interpolate(v.Colour.Linear[:], float64(level))
-		}
-		raw.strips = append(raw.strips, rawStrip{level: levels})
-	}
-	return raw
 }

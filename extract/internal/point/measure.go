@@ -44,7 +44,7 @@ func read(v *scene.View, channel scene.Channel, s spot, ground int) (out trace.M
 	r := v.Pixels(unit.Around(s.at, float64(2*outer/stretchX), float64(2*outer/stretchY)))
 	sampler, linear, clipping := v.Smoothed(channel), &v.Colour.Linear, v.Clipping()
 	var body, core, clipped mean
-	var tiltX, tiltY float32
+	var tiltX, tiltY, leanX, leanY float32
 	stride, floor := 1+int(radius)/placesAlongRadius, linear[ground]
 	for y := r.Min.Y + (r.Dy()-1)%stride/2; y < r.Max.Y; y += stride {
 		dy := (float32(y) + 0.5 - float32(s.at.Y)) * stretchY
@@ -55,7 +55,8 @@ func read(v *scene.View, channel scene.Channel, s spot, ground int) (out trace.M
 				weight := ramp(inner + 0.5 - distance)
 				body.add(level, weight)
 				core.add(level, ramp(middle+float32(stride)/2-distance))
-				tiltX, tiltY = tiltX+level*weight*(2*ramp(dx+0.5)-1), tiltY+level*weight*(2*ramp(dy+0.5)-1)
+				sideX, sideY := weight*(2*ramp(dx+0.5)-1), weight*(2*ramp(dy+0.5)-1)
+				tiltX, tiltY, leanX, leanY = tiltX+level*sideX, tiltY+level*sideY, leanX+sideX, leanY+sideY
 				if coded >= clipping {
 					clipped.add(1, weight)
 				}
@@ -63,7 +64,8 @@ func read(v *scene.View, channel scene.Channel, s spot, ground int) (out trace.M
 		}
 	}
 	out.Body, out.Core, out.Clipped = body.value(), core.value(), clipped.sum > clippedShare*body.weight
-	out.TiltX, out.TiltY = 2*tiltX/max(body.weight, 1e-6), 2*tiltY/max(body.weight, 1e-6)
+	// More of the places may lie on one side, which must not tilt an even lamp.
+	out.TiltX, out.TiltY = 2*(tiltX-out.Body*leanX)/max(body.weight, 1e-6), 2*(tiltY-out.Body*leanY)/max(body.weight, 1e-6)
 	return out
 }
 
@@ -146,7 +148,9 @@ func (f *Follower) readingOf(t *Track, v *scene.View, s spot, ground int) trace.
 		r.InColour, ground = measure(t.channel, ground), ringAround(&luma, s).ground()
 	}
 	r.Measure = measure(scene.Luma, ground)
-	if t.clips = t.clips || r.Clipped; t.clips {
+	// The glare of a neighbour within this many sizes widens a lamp too.
+	const alone = 2.5
+	if t.clips = t.clips || r.Clipped; t.clips && t.room > alone*s.size() {
 		r.Spread = spreadOf(v, s, ground)
 	}
 	return r

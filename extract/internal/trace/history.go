@@ -121,7 +121,7 @@ func (h *History) Light(from, count, end int) (light *decoders.Light, modulated 
 	few := min(strays, 2/float64(len(seen)+1))
 	bottom, top := dsp.Quantile(seen, few), max(dsp.Quantile(seen, 1-few), faintest)
 	// A coloured lamp's peak is that of its colour, whichever measure was chosen.
-	light.Peak, light.Swing = float64(max(top, dsp.Quantile(colours, 1-few))), float64(dsp.Clamp((top-bottom)/top, 0, 1))
+	light.Peak, light.Swing = float64(min(1, max(top, dsp.Quantile(colours, 1-few)))), float64(dsp.Clamp((top-bottom)/top, 0, 1))
 	if bottom > goesOut*top {
 		bottom = 0
 	}
