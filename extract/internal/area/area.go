@@ -115,27 +115,49 @@ func newArea(s sighting, film *scene.Film, first int) *Area {
 	return a
 }
 
-// add takes in a sighting. Stripes that stand still can hide either end of a lamp, so it has moved only as far as
-// both of its ends have.
+// movedBetween is how far a lamp has moved on one axis, given how far each end of its sightings has, and what its speed
+// foretold. Stripes that stand still can hide either end, so ends that disagree only bound the motion.
+func movedBetween(one, other, foretold, cell float64) float64 {
+	// An end is known to this many cells, and to this share of the way that it has gone.
+	const endDoubt, wayShare = 1.2, 0.25
+	mean := (one + other) / 2
+	if math.Abs(one-other) < 2*(endDoubt*cell+wayShare*math.Abs(mean)) {
+		if math.Abs(mean) < endDoubt*cell {
+			return 0
+		}
+		return mean
+	}
+	if bounded := dsp.Clamp(foretold, min(one, other), max(one, other)); math.Abs(bounded-foretold) < 2*endDoubt*cell+math.Abs(foretold) {
+		return bounded
+	}
+	return 0
+}
+
+// usualBox is the box that the latest sightings agree on, in places that move with the light. It leans to the outer
+// ones, since a sighting often lacks a part.
+func (a *Area) usualBox() unit.Box {
+	const few, outerShare = 12, 0.25
+	var boxes []unit.Box
+	for _, p := range a.sightings[max(0, len(a.sightings)-few):] {
+		boxes = append(boxes, unit.Around(p.box.Centre().Minus(p.shift), p.box.W, p.box.H))
+	}
+	return outerBox(boxes, outerShare)
+}
+
+// add takes in a sighting.
 func (a *Area) add(s sighting, cell float64) {
-	// A sighting's sides are known to about a cell.
-	const sideDoubt, remembered = 1.2, 24
+	// This many sightings are kept, and a speed that no sighting confirms fades by this share.
+	const remembered, speedKept = 24, 0.7
 	last := a.latest()
 	p := placed{sighting: s, own: last.own}
 	carried := a.carried[s.first-a.firstCarried]
-	before, now := last.box, s.box
-	before.X, before.Y = before.X-last.shift.X, before.Y-last.shift.Y
+	before, now := a.usualBox(), s.box
 	now.X, now.Y = now.X-carried.X-p.own.X, now.Y-carried.Y-p.own.Y
-	agreed := func(one, other float64) float64 {
-		switch {
-		case one*other <= 0 || math.Abs(one+other) < 2*sideDoubt*cell:
-			return 0
-		case max(one/other, other/one) > 3:
-			return math.Copysign(min(math.Abs(one), math.Abs(other)), one)
-		}
-		return (one + other) / 2
+	foretold := last.speed.Times(speedKept * (p.middle() - last.middle()))
+	moved := unit.Point{
+		X: movedBetween(now.X-before.X, now.X+now.W-before.X-before.W, foretold.X, cell),
+		Y: movedBetween(now.Y-before.Y, now.Y+now.H-before.Y-before.H, foretold.Y, cell),
 	}
-	moved := unit.Point{X: agreed(now.X-before.X, now.X+now.W-before.X-before.W), Y: agreed(now.Y-before.Y, now.Y+now.H-before.Y-before.H)}
 	if along, ok := last.slideTo(&s, carried.Plus(p.own).Plus(moved), cell); ok {
 		moved = moved.Plus(alongLines(s.axis, unit.Point{X: along}))
 	}

@@ -109,6 +109,14 @@ func (f *Follower) Link() {
 		f.take(s)
 	}
 	f.sightings = nil
+	for i := 0; i < len(f.areas); i++ {
+		for j := len(f.areas) - 1; j > i; j-- {
+			if f.areas[i].isInLineWith(f.areas[j]) {
+				f.areas[i].absorb(f.areas[j])
+				f.areas = slices.Delete(f.areas, j, j+1)
+			}
+		}
+	}
 }
 
 // overlaps reports whether a sighting is mostly this light, or holds most of it, and changes about as much.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
@@ -73,4 +74,29 @@ func continues(upper, lower cellLines, gapCells float64) bool {
 	gap, wider := float64(max(0, lower.first-upper.first-len(upper.runs))), max(last.width(), first.width())
 	apart := max(first.from-last.to, last.from-first.to)
 	return gap <= 2*gapCells+wider/2 && apart <= steepestSlant*min(gap, 2*gapCells) && wider <= mostNarrowing*min(last.width(), first.width())
+}
+
+// isInLineWith reports whether another light is a further stretch of this one, which no sighting has shown whole: it is
+// as wide, changes as much, and starts before this one ends.
+func (a *Area) isInLineWith(o *Area) bool {
+	const sharedWidth, mostRatio = 0.75, 2
+	mine, theirs := a.latest(), o.latest()
+	if a.ended || o.ended || mine.wall || theirs.wall || a.lean*o.lean <= 0 || min(a.lively, o.lively) == 0 || max(mine.change, theirs.change) > mostRatio*min(mine.change, theirs.change) {
+		return false
+	}
+	axis := decoders.Rows
+	if a.lean < 0 {
+		axis = decoders.Columns
+	}
+	one, other := boxAlongLines(axis, a.boxAt(a.end()-1)), boxAlongLines(axis, o.boxAt(a.end()-1))
+	return one.Intersect(other).W > sharedWidth*max(one.W, other.W)
+}
+
+// absorb adds another light's sightings to its own of the same blocks.
+func (a *Area) absorb(o *Area) {
+	for _, theirs := range o.sightings {
+		if i := slices.IndexFunc(a.sightings, func(p placed) bool { return p.first == theirs.first }); i >= 0 {
+			a.sightings[i].absorb(&theirs.sighting)
+		}
+	}
 }

@@ -112,15 +112,17 @@ type outline struct {
 func outlineOf(sightings []placed, axis decoders.Axis, cell int) (o outline) {
 	// From this many sightings on, one alone is not enough for a cell.
 	const several = 4
+	// The outline is widened by margin cells, and gaps of twice bridged are closed, so that it holds when it is a little off.
+	const margin, bridged = 1, 4
 	offsets, bounds := make([]image.Point, len(sightings)), image.Rectangle{}
-	var sides [4][]float64
+	var boxes []unit.Box
 	for i, s := range sightings {
 		offsets[i] = image.Pt(dsp.Round(-s.shift.X/float64(cell)), dsp.Round(-s.shift.Y/float64(cell)))
 		bounds = bounds.Union(s.cells.Bounds.Add(offsets[i]))
-		box := s.ownBox()
-		for k, side := range [4]float64{box.X, box.Y, -box.X - box.W, -box.Y - box.H} {
-			sides[k] = append(sides[k], side)
-		}
+		boxes = append(boxes, s.ownBox())
+	}
+	if !sightings[0].onRim {
+		bounds = bounds.Inset(-margin)
 	}
 	votes, corner := pixels.Plane{W: bounds.Dx(), H: bounds.Dy(), Pix: make([]byte, bounds.Dx()*bounds.Dy())}, bounds.Min
 	if axis == decoders.Columns {
@@ -130,10 +132,12 @@ func outlineOf(sightings []placed, axis decoders.Axis, cell int) (o outline) {
 		vote(votes, s.cells, axis, offsets[i].Sub(bounds.Min))
 	}
 	enough := 1 + min(1, len(sightings)/several)
-	outermost := func(k int) float64 {
-		return dsp.Quantile(sides[k], float64(enough-1)/float64(max(len(sightings)-1, 1)))
+	if !sightings[0].onRim {
+		var scratch pixels.Plane
+		votes.Bridge(bridged, image.Pt(0, 1), &scratch)
+		votes.Dilate(margin, &scratch)
 	}
-	o = outline{linesOfVotes(votes, byte(enough), corner), axis, unit.Box{X: outermost(0), Y: outermost(1), W: -outermost(2) - outermost(0), H: -outermost(3) - outermost(1)}}
+	o = outline{linesOfVotes(votes, byte(enough), corner), axis, outerBox(boxes, float64(enough-1)/float64(max(len(sightings)-1, 1)))}
 	own := make([]bool, len(o.runs))
 	for i := range own {
 		own[i] = len(o.runs[i]) > 0
@@ -148,6 +152,18 @@ func outlineOf(sightings []placed, axis decoders.Axis, cell int) (o outline) {
 		}
 	}
 	return o
+}
+
+// outerBox has each side where a share of the boxes reach further out.
+func outerBox(boxes []unit.Box, share float64) unit.Box {
+	var sides [4][]float64
+	for _, box := range boxes {
+		for k, side := range [4]float64{box.X, box.Y, -box.X - box.W, -box.Y - box.H} {
+			sides[k] = append(sides[k], side)
+		}
+	}
+	side := func(k int) float64 { return dsp.Quantile(sides[k], share) }
+	return unit.Box{X: side(0), Y: side(1), W: -side(2) - side(0), H: -side(3) - side(1)}
 }
 
 // sharedWith is the cells that two outlines have in common, over those that either has.
