@@ -15,7 +15,7 @@ import (
 
 // lattice is where a symbol's modules lie in the picture.
 type lattice struct {
-	projective.Map
+	projective.View
 	side     int
 	inverted bool
 }
@@ -102,8 +102,25 @@ func finderPlaces(side int) [3]unit.Point {
 	return [3]unit.Point{{X: 3.5, Y: 3.5}, {X: far, Y: 3.5}, {X: 3.5, Y: far}}
 }
 
-// latticesOf lists the lattices that a triple may stand for, likeliest first. The finders' sizes give the perspective.
-func latticesOf(luma pixels.Plane, t triple) (lattices []lattice) {
+// latticesOf lists the lattices that a triple may stand for, likeliest first. It also tries a wide lens, where that
+// would bend the symbol too far for its alignment patterns to be found.
+func latticesOf(luma pixels.Plane, t triple) []lattice {
+	// The bend of a side is in modules.
+	const leastBend = 0.5
+	perfect := projective.LensOf(luma.W, luma.H)
+	lattices, wide, bend := latticesThrough(perfect, luma, t), perfect.Wide(), 0.0
+	for _, other := range t.corners[1:] {
+		a, b := t.corners[0].centre, other.centre
+		bend = max(bend, wide.Bend(wide.Straighten(a).Plus(wide.Straighten(b)).Times(0.5)).Distance(a.Plus(b).Times(0.5)))
+	}
+	if bend > leastBend*t.corners[0].module {
+		lattices = append(lattices, latticesThrough(wide, luma, t)...)
+	}
+	return lattices
+}
+
+// latticesThrough takes the perspective from the finders' sizes.
+func latticesThrough(lens projective.Lens, luma pixels.Plane, t triple) (lattices []lattice) {
 	a, sizes := t.corners[0], [3][2]float64{}
 	for i, f := range t.corners {
 		for k := range 2 {
@@ -116,11 +133,13 @@ func latticesOf(luma pixels.Plane, t triple) (lattices []lattice) {
 			} else {
 				sizes[i][k] = f.module
 			}
+			sizes[i][k] *= lens.Straighten(f.centre.Plus(way)).Distance(lens.Straighten(f.centre))
 		}
 	}
 	// An area shrinks with the cube of the distance.
 	depth := func(i int) float64 { return math.Cbrt(sizes[0][0] * sizes[0][1] / (sizes[i][0] * sizes[i][1])) }
-	b, c := t.corners[1].centre, t.corners[2].centre
+	a.centre = lens.Straighten(a.centre)
+	b, c := lens.Straighten(t.corners[1].centre), lens.Straighten(t.corners[2].centre)
 	fourth := b.Times(depth(1)).Plus(c.Times(depth(2))).Minus(a.centre).Times(1 / (depth(1) + depth(2) - 1))
 	spans := (b.Distance(a.centre)/math.Sqrt(sizes[0][0]*sizes[1][0]) + c.Distance(a.centre)/math.Sqrt(sizes[0][1]*sizes[2][1])) / 2
 	of := func(version int) lattice {
@@ -129,7 +148,7 @@ func latticesOf(luma pixels.Plane, t triple) (lattices []lattice) {
 		for row := 0; row < 9; row += 3 {
 			m[row+2] -= 3.5 * (m[row] + m[row+1])
 		}
-		return lattice{m, 4*version + 17, a.inverted}
+		return lattice{projective.View{Map: m, Lens: lens}, 4*version + 17, a.inverted}
 	}
 	estimate := (spans - 10) / 4
 	versions := []int{dsp.Round(estimate), dsp.Round(estimate + math.Copysign(1, dsp.Wrap(estimate)))}
@@ -173,8 +192,10 @@ func (l *lattice) writtenVersion(luma pixels.Plane) int {
 }
 
 // fit moves the lattice onto the finders and then the alignment patterns, nearest first, so that each is sought
-// where those before it say. Reaches are in modules. It reports whether the finders are there.
-func (l *lattice) fit(luma pixels.Plane, finderReach, alignmentReach float64) bool {
+// where those before it say. Reaches are in modules. With tuning it finds the lens too. It reports whether the finders are there.
+func (l *lattice) fit(luma pixels.Plane, finderReach, alignmentReach float64, tuning bool) bool {
+	// A lens takes this many patterns to tell it from perspective.
+	const lensPatterns = 7
 	const leastMatch, prior = 0.55, 1e-3
 	var pairs []projective.Pair
 	finders, matched := finderPlaces(l.side), 0.0
@@ -190,8 +211,10 @@ func (l *lattice) fit(luma pixels.Plane, finderReach, alignmentReach float64) bo
 	moved := pairs[1].To.Minus(l.Apply(far.X, 3.5)).Plus(pairs[2].To.Minus(l.Apply(3.5, far.Y))).Minus(pairs[0].To.Minus(l.Apply(3.5, 3.5)))
 	pairs = append(pairs, projective.Pair{From: far, To: l.Apply(far.X, far.Y).Plus(moved), Weight: prior})
 	refit := func() {
-		if m, ok := projective.Fit(pairs); ok {
-			l.Map = m
+		if tuning && len(pairs) > lensPatterns {
+			l.FitWithLens(pairs)
+		} else {
+			l.Fit(pairs)
 		}
 	}
 	refit()

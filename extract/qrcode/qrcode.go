@@ -63,10 +63,12 @@ func (f *Follower) Boxes() (boxes []decoders.Box) {
 func (f *Follower) Add(frame *video.Frame) {
 	// A symbol is shown for three frames at least, so a search of every third frame misses none.
 	const searchEvery, patience, mostFailures = 3, 30, 90
+	// The lens is found again after this many frames that failed to decode.
+	const tuneEvery = 5
 	luma := pixels.Plane{W: frame.Width, H: frame.Height, Pix: frame.Y}
 	urgent := f.pictures
 	for _, t := range f.tracks {
-		if moved := t.lattice; moved.fit(luma, 1.7, 0.5) {
+		if moved := t.lattice; moved.fit(luma, 1.7, 0.5, t.failed%tuneEvery == tuneEvery-1) {
 			t.lattice, t.lost = moved, 0
 			f.offer(t, frame, luma)
 		} else {
@@ -126,8 +128,8 @@ func (f *Follower) search(frame *video.Frame, luma pixels.Plane) {
 			if t.lost > 0 || t.failed > 2 && t.decoded || f.pictures && t.failed > 0 {
 				return false
 			}
-			inverse := t.Inverse()
-			return unit.Box{W: float64(t.side), H: float64(t.side)}.Holds(inverse.Apply(c.centre.X, c.centre.Y))
+			inverse, at := t.Map.Inverse(), t.Lens.Straighten(c.centre)
+			return unit.Box{W: float64(t.side), H: float64(t.side)}.Holds(inverse.Apply(at.X, at.Y))
 		})
 	}
 	trials := 0
@@ -173,7 +175,7 @@ func (f *Follower) adopt(lattices []lattice, frame *video.Frame, luma pixels.Pla
 		// With one alignment pattern, a wide search may take data for it, and a narrow one may miss it.
 		for _, reach := range []float64{2.5, 5, 0} {
 			t := &track{lattice: first, id: f.lastID + 1}
-			if reach != 2.5 && (!f.pictures || t.side > 41) || !t.fit(luma, 0.5, reach) {
+			if reach != 2.5 && (!f.pictures || t.side > 41) || !t.fit(luma, 0.5, reach, true) {
 				continue
 			}
 			old := slices.IndexFunc(f.tracks, func(o *track) bool { return (o.lost > 0 || o.failed > 0) && o.box().IoU(t.box()) > 0.2 })

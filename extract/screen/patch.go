@@ -24,11 +24,11 @@ type patch struct {
 }
 
 // rectify samples luma from a copy of the frame that is reduced by the given factor, which averages noise away.
-func (p *patch) rectify(f *video.Frame, luma pixels.Plane, factor float64, q quad) {
-	p.Outline, p.colour = decoders.Outline{Frame: f.Index, Time: f.Time, Corners: q}, f.Colour
+func (p *patch) rectify(f *video.Frame, luma pixels.Plane, factor float64, o *outline) {
+	p.Outline, p.colour = decoders.Outline{Frame: f.Index, Time: f.Time, Corners: o.corners()}, f.Colour
 	// Over a short run, perspective is as good as straight, so places can be stepped in fixed point.
 	const run, fraction = 16, 16
-	m, width := projective.ToQuad(patchSide, patchSide, q), f.ChromaWidth()
+	m, width := projective.View{Map: projective.ToQuad(patchSide, patchSide, o.quad), Lens: o.lens}, f.ChromaWidth()
 	fixed := func(limit int, v float64) int {
 		return int(dsp.Clamp(v/factor-0.5, 0, float64(limit)-1.01) * (1 << fraction))
 	}

@@ -37,7 +37,7 @@ type Follower struct {
 
 type track struct {
 	id int
-	quad
+	outline
 	// whole is set for the picture itself, which a screen may fill.
 	whole bool
 	// lost counts the frames since its edges were seen. It is left alone before the frame resume.
@@ -88,6 +88,11 @@ func (f *Follower) Add(frame *video.Frame) {
 		}
 	}
 	f.frames++
+	for _, t := range f.tracks {
+		if t.unlit && slices.ContainsFunc(f.tracks, t.isPartOf) {
+			t.grid, t.trial, t.lost = decoders.Grid{}, nil, patience
+		}
+	}
 	f.tracks = slices.DeleteFunc(f.tracks, func(t *track) bool {
 		gone := t.lost > patience || t.grid.Columns == 0 && (t.lost > 3 || t.resume == f.frames)
 		if gone {
@@ -97,13 +102,22 @@ func (f *Follower) Add(frame *video.Frame) {
 	})
 }
 
+// isPartOf reports whether an unlit outline only follows some of the cells of a screen that is known better.
+func (t *track) isPartOf(o *track) bool {
+	const mostly = 0.6
+	return o != t && !o.whole && o.grid.Columns > 0 && (!o.unlit || o.box().Area() > t.box().Area()) && o.box().Intersect(t.box()).Area() > mostly*t.box().Area()
+}
+
 func (f *Follower) search(frame *video.Frame) {
 	const mostOnTrial, mostTracks = 3, 16
 	r := f.roi
-	whole := quad{{X: r.X, Y: r.Y}, {X: r.X + r.W, Y: r.Y}, {X: r.X + r.W, Y: r.Y + r.H}, {X: r.X, Y: r.Y + r.H}}
+	whole := outline{quad: quad{{X: r.X, Y: r.Y}, {X: r.X + r.W, Y: r.Y}, {X: r.X + r.W, Y: r.Y + r.H}, {X: r.X, Y: r.Y + r.H}}}
 	started := 0
 	for _, q := range append(f.finder.find(frame, r), whole) {
 		i := slices.IndexFunc(f.tracks, func(t *track) bool {
+			if t.unlit && !q.unlit {
+				return false
+			}
 			if t.grid.Columns == 0 {
 				return t.box().IoU(q.box()) > 0.88 && t.whole == (q == whole)
 			}
@@ -114,28 +128,31 @@ func (f *Follower) search(frame *video.Frame) {
 			return t.box().IoU(q.box()) > 0.6 || t.box().Intersect(q.box()).Area() > 0.8*q.box().Area()
 		})
 		switch {
-		case i < 0 && (started < mostOnTrial || q == whole) && len(f.tracks) < mostTracks:
+		case i < 0 && (started < mostOnTrial || q == whole || q.unlit) && len(f.tracks) < mostTracks:
 			f.lastID, started = f.lastID+1, started+1
-			f.tracks = append(f.tracks, &track{id: f.lastID, quad: q, whole: q == whole})
+			f.tracks = append(f.tracks, &track{id: f.lastID, outline: q, whole: q == whole})
 		case i >= 0 && f.tracks[i].lost > 0 && f.tracks[i].box().IoU(q.box()) > 0.6:
-			f.tracks[i].quad, f.tracks[i].lost = unit.TurnedLike(q, f.tracks[i].quad), 0
+			q.quad = unit.TurnedLike(q.quad, f.tracks[i].quad)
+			f.tracks[i].outline, f.tracks[i].lost = q, 0
 		}
 	}
 }
 
 // follow looks where the screen was heading, then where it was. Failing both, it finds the edges roughly first.
 func (t *track) follow(frame *video.Frame, reach float64) bool {
-	q := t.quad
-	for i := range q {
-		q[i] = q[i].Plus(t.velocity)
+	// The edges of an unlit screen are no stronger than those around it, so they are first sought within this many pixels.
+	const closely = 3
+	o := t.outline
+	for i := range o.quad {
+		o.quad[i] = o.quad[i].Plus(t.velocity)
 	}
-	if !q.snap(frame, reach) {
-		if q = t.quad; !q.snap(frame, reach) && (!q.snap(frame, 4*reach) || !q.snap(frame, reach)) {
+	if (!o.unlit || !o.snap(frame, closely)) && !o.snap(frame, reach) {
+		if o = t.outline; !o.snap(frame, reach) && (!o.snap(frame, 4*reach) || !o.snap(frame, reach)) {
 			t.velocity = unit.Point{}
 			return false
 		}
 	}
-	t.quad, t.velocity = q, q.box().Centre().Minus(t.box().Centre())
+	t.outline, t.velocity = o, o.quad.box().Centre().Minus(t.quad.box().Centre())
 	return true
 }
 
@@ -153,7 +170,7 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 		f.spare = append(f.spare, &patch{})
 	}
 	p := f.spare[len(f.spare)-1]
-	p.rectify(frame, luma, factor, t.quad)
+	p.rectify(frame, luma, factor, &t.outline)
 	if t.grid.Columns > 0 {
 		if t.grid.Frames = append(t.grid.Frames, p.cellsOf(t.grid.Columns, t.grid.Rows)); len(t.grid.Frames) == windowFrames {
 			f.emit(t.id, &t.grid)

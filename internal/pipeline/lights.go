@@ -54,7 +54,7 @@ func (r *lightRecord) notePlaces(w *decoders.Window, light *decoders.Light) {
 	}
 }
 
-// describeLights tests the lights that no mode won for a rhythm. It analyses each light that will be listed where
+// describeLights tests the lights that no mode won for a rhythm. It analyses every light where
 // that was asked for, and else a few unknown ones, for the advice.
 func (g *gatherer) describeLights(w *decoders.Window) {
 	const few = 8
@@ -63,7 +63,7 @@ func (g *gatherer) describeLights(w *decoders.Window) {
 		won := g.isWon(light.ID)
 		record.rhythmic = record.rhythmic || !won && analyze.HasRhythm(w, light)
 		unknown := !won && (record.rhythmic || g.options.AllLights)
-		if record.analysis == nil && (g.options.Analyze && (won || unknown) || unknown && g.analysed < few) {
+		if record.analysis == nil && (g.options.Analyze || unknown && g.analysed < few) {
 			result := analyze.Light(w, light, g.options.Tone)
 			record.analysis, g.analysed = &result, g.analysed+1
 		}

@@ -12,7 +12,7 @@ import (
 // unknownSources makes a source of each light that no mode won, if it keeps a rhythm of its own. It counts the rest.
 func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 	// lamps has the lights that are in the report, and may have glare.
-	var lamps, rhythmic []decoders.LightID
+	var lamps, rhythmic, others []decoders.LightID
 	for _, id := range slices.Sorted(maps.Keys(g.lights)) {
 		switch {
 		case g.isWon(id):
@@ -21,8 +21,13 @@ func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 		case g.lights[id].rhythmic || g.options.AllLights:
 			rhythmic = append(rhythmic, id)
 		default:
-			irregular++
+			others = append(others, id)
 		}
+	}
+	// Someone who asks what a light is doing is better told of an irregular one than of none. One picture
+	// shows too little to rule out a rhythm.
+	if g.options.Analyze && (len(g.sources)+len(rhythmic) == 0 || g.video.Frames == 1) {
+		rhythmic, others = slices.Sorted(slices.Values(append(rhythmic, others...))), nil
 	}
 	lamps = append(lamps, rhythmic...)
 	for _, id := range rhythmic {
@@ -30,7 +35,7 @@ func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 			unknown = append(unknown, &source{Finding: decoders.Finding{Mode: decoders.Unknown, Lamps: []decoders.Lamp{{Light: id}}}})
 		}
 	}
-	return unknown, irregular
+	return unknown, len(others)
 }
 
 // credible leaves out the findings with no good packet on lights that are faint and keep no rhythm. Among hundreds of

@@ -135,6 +135,16 @@ func (s *shape) spanAt(line float64) span {
 	return span{a.from + t*(b.from-a.from), a.to + t*(b.to-a.to)}
 }
 
+// usualWidth is that of the narrower lines, whose noise is greatest.
+func (s *shape) usualWidth() float64 {
+	const narrowShare = 0.25
+	widths := make([]float64, len(s.spans))
+	for i, sp := range s.spans {
+		widths[i] = sp.width()
+	}
+	return dsp.Quantile(widths, narrowShare)
+}
+
 func (s *shape) box() unit.Box {
 	from, to := math.Inf(1), math.Inf(-1)
 	for _, sp := range s.spans {

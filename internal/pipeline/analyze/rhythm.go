@@ -24,8 +24,7 @@ const (
 // Glints, flames and lamps behind branches switch too, but at random.
 func HasRhythm(w *decoders.Window, light *decoders.Light) bool {
 	if lamp := stripedLamp(w, light); lamp != nil {
-		// The stripes of a single picture were found by their evenness.
-		return len(w.Times) == 1 || stripesKeepTime(lamp)
+		return stripesKeepTime(lamp, len(w.Times) == 1)
 	}
 	lamp := stripes.OfTrace(w, light)
 	if lamp == nil {
@@ -65,10 +64,12 @@ func longestFrame(lamp *stripes.Lamp) stripes.Frame {
 }
 
 // stripesKeepTime reports whether stripes are tones or chips.
-func stripesKeepTime(lamp *stripes.Lamp) bool {
+func stripesKeepTime(lamp *stripes.Lamp, still bool) bool {
 	// The levels are taken from about this many frames.
 	const fewFrames = 16
-	frequencies, _ := lamp.Strongest()
+	// The stripes of one picture may be a tone if a single frequency has this share of their power.
+	const toneShare = 0.3
+	frequencies, shares := lamp.Strongest()
 	edges := 0
 	var levels []float32
 	for i, f := range lamp.Frames {
@@ -76,11 +77,11 @@ func stripesKeepTime(lamp *stripes.Lamp) bool {
 			levels = append(levels, f.Level...)
 		}
 	}
-	if evenlySpaced(lamp, 1/max(dsp.Median(frequencies), 1e-6)) {
+	if evenlySpaced(lamp, 1/max(dsp.Median(frequencies), 1e-6)) || still && shares[0] > toneShare {
 		return true
 	}
 	// Stripes that stand still in a video are scenery unless they are one tone, locked to the frame rate.
-	return len(lamp.Frames) > 1 && (keepsToLevels(levels) || keepsToClock(lamp, edges) || new(Result).describeTones(lamp))
+	return (still || len(lamp.Frames) > 1) && (keepsToLevels(levels) || keepsToClock(lamp, edges) || new(Result).describeTones(lamp))
 }
 
 // keepsToClock reports whether the edges fit a chip clock better than that many would by chance.
