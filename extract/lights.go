@@ -66,7 +66,7 @@ func (l *Lights) Borrow(width, height int, giveBack func(*video.Frame)) (kept in
 // delayFor is the number of frames by which measuring lags behind the newest frame. Two seconds are best, and large
 // pictures get fewer, to bound the memory.
 func delayFor(width, height int) int {
-	const heldPixels, fewest, most = 64 << 20, 2 * point.LookAround, 64
+	const heldPixels, fewest, most = 54 << 20, 2 * point.LookAround, 64
 	return dsp.Clamp(heldPixels/max(width*height, 1), fewest, most)
 }
 

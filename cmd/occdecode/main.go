@@ -14,7 +14,7 @@ import (
 func main() {
 	// The heap is mostly frames and profiles, which cost the collector nothing to scan, so it may run often.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
+		debug.SetGCPercent(12)
 	}
 	command.Main(newApp())
 }

@@ -43,7 +43,7 @@ func (lf *lineFinder) reduce(into *pixels.Plane, from pixels.Plane, halvings int
 // findEdges marks the pixels at which the colour changes most, and more across the lines than along them. It returns the scale.
 func (lf *lineFinder) findEdges(f *video.Frame) float64 {
 	// The copy has at most mostLines. An edge steps by leastStep coded levels.
-	const mostLines, leastStep = 270, 7
+	const mostLines, leastStep = 200, 7
 	halvings := f.ChromaShift
 	for min(f.Width, f.Height)>>halvings > mostLines {
 		halvings++
@@ -78,10 +78,22 @@ func isRidge(edges pixels.Plane, at int) bool {
 	return edges.Pix[at] > edges.Pix[at-edges.W] && edges.Pix[at] >= edges.Pix[at+edges.W]
 }
 
+// runsOn reports whether a ridge goes on for a few pixels each way, as that of fine texture seldom does.
+func runsOn(edges pixels.Plane, at int) bool {
+	// It keeps this share of its strength.
+	const reach, keptShare = 3, 0.4
+	for away := -reach; away <= reach; away++ {
+		if i := at + away; i >= edges.W && i < len(edges.Pix)-edges.W && float64(max(edges.Pix[i], edges.Pix[i+edges.W]/2, edges.Pix[i-edges.W]/2)) < keptShare*float64(edges.Pix[at]) {
+			return false
+		}
+	}
+	return true
+}
+
 // longestLines gives the lines with the most edge pixels, by a Hough transform.
 func (lf *lineFinder) longestLines(edges pixels.Plane) (lines []line) {
 	// A line slopes by up to steepest, and has leastShare of the shorter side in edge pixels.
-	const steepest, leastShare, most = 0.3, 0.15, 10
+	const steepest, leastShare, most = 0.3, 0.12, 16
 	// Lines whose ends lie within this many pixels of each other are one.
 	const apart = 3
 	reach, middle := int(steepest*float64(edges.W)/2), edges.W/2
@@ -89,7 +101,7 @@ func (lf *lineFinder) longestLines(edges pixels.Plane) (lines []line) {
 	lf.votes = slices.Grow(lf.votes[:0], slopes*places)[:slopes*places]
 	clear(lf.votes)
 	for at := edges.W; at < len(edges.Pix)-edges.W; at++ {
-		if !isRidge(edges, at) {
+		if !isRidge(edges, at) || !runsOn(edges, at) {
 			continue
 		}
 		// The place at which a line through the pixel crosses the middle, in fixed point.
@@ -148,8 +160,8 @@ func framed(top, bottom, left, right *line, least float64) (q quad, merit float6
 	// Each side is seen for sideShare of its length, and all for allShare. A screen is at most mostAspect times as long as wide.
 	const sideShare, allShare, mostAspect = 0.4, 0.7, 2.6
 	q = quad{meeting(top, left), meeting(top, right), meeting(bottom, right), meeting(bottom, left)}
-	widths, heights := []float64{q[1].X - q[0].X, q[2].X - q[3].X}, []float64{q[3].Y - q[0].Y, q[2].Y - q[1].Y}
-	if sides := slices.Concat(widths, heights); slices.Min(sides) < max(least, slices.Max(sides)/mostAspect) {
+	sides := []float64{q[1].X - q[0].X, q[2].X - q[3].X, q[3].Y - q[0].Y, q[2].Y - q[1].Y}
+	if slices.Min(sides) < max(least, slices.Max(sides)/mostAspect) {
 		return q, 0
 	}
 	shares := []float64{top.shareSeen(q[0].X, q[1].X), bottom.shareSeen(q[3].X, q[2].X), left.shareSeen(q[0].Y, q[3].Y), right.shareSeen(q[1].Y, q[2].Y)}
@@ -157,7 +169,7 @@ func framed(top, bottom, left, right *line, least float64) (q quad, merit float6
 		return q, 0
 	}
 	// A long edge is less likely to be there by chance.
-	return q, (dsp.Mean(shares) - sideShare) * math.Sqrt(widths[0]+heights[0])
+	return q, (dsp.Mean(shares) - sideShare) * math.Sqrt(dsp.Mean(sides))
 }
 
 // find lists the few quadrangles whose sides are most fully edges, and the size of a pixel of the copy.

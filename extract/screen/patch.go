@@ -85,6 +85,11 @@ func (b *borders) contrasts(axis, cells int) (contrasts []float32) {
 	return contrasts
 }
 
+// clarity is the contrast that three in four of an axis's borders reach.
+func (b *borders) clarity(axis, cells int) float64 {
+	return float64(dsp.Quantile(b.contrasts(axis, cells), 0.25))
+}
+
 // The contrasts at which a grid is believed at once, and after a long trial.
 const clearContrast, faintContrast = 0.07, 0.03
 
@@ -94,7 +99,7 @@ func (b *borders) grid(leastContrast float64) (columns, rows int) {
 	for axis := range counts {
 		top := 0.0
 		for n := fewestCells; n <= mostCells; n++ {
-			if contrast := float64(dsp.Quantile(b.contrasts(axis, n), 0.25)); contrast > leastContrast && contrast*math.Sqrt(float64(n)) > top {
+			if contrast := b.clarity(axis, n); contrast > leastContrast && contrast*math.Sqrt(float64(n)) > top {
 				counts[axis], top = n, contrast*math.Sqrt(float64(n))
 			}
 		}

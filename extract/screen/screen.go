@@ -46,7 +46,9 @@ type track struct {
 	velocity unit.Point
 	trial    []*patch
 	borders  borders
-	grid     decoders.Grid
+	// clarity is how well the grid's borders showed.
+	clarity float64
+	grid    decoders.Grid
 }
 
 // NewFollower searches the given part of the picture. Emit must not keep the grid.
@@ -89,7 +91,7 @@ func (f *Follower) Add(frame *video.Frame) {
 	}
 	f.frames++
 	for _, t := range f.tracks {
-		if t.unlit && slices.ContainsFunc(f.tracks, t.isPartOf) {
+		if t.unlit && slices.ContainsFunc(f.tracks, t.yieldsTo) {
 			t.grid, t.trial, t.lost = decoders.Grid{}, nil, patience
 		}
 	}
@@ -102,10 +104,10 @@ func (f *Follower) Add(frame *video.Frame) {
 	})
 }
 
-// isPartOf reports whether an unlit outline only follows some of the cells of a screen that is known better.
-func (t *track) isPartOf(o *track) bool {
+// yieldsTo reports whether an unlit outline is only a poor one of a screen that another track has.
+func (t *track) yieldsTo(o *track) bool {
 	const mostly = 0.6
-	return o != t && !o.whole && o.grid.Columns > 0 && (!o.unlit || o.box().Area() > t.box().Area()) && o.box().Intersect(t.box()).Area() > mostly*t.box().Area()
+	return o != t && !o.whole && o.grid.Columns > 0 && (!o.unlit || o.clarity > t.clarity && t.grid.Columns > 0) && o.box().Intersect(t.box()).Area() > mostly*min(t.box().Area(), o.box().Area())
 }
 
 func (f *Follower) search(frame *video.Frame) {
@@ -124,6 +126,9 @@ func (f *Follower) search(frame *video.Frame) {
 			// Noise can give the whole picture a grid, which must not hide a screen that lights up later.
 			if t.whole {
 				return q == whole
+			}
+			if t.unlit && t.lost == 0 && t.clarity < clearContrast {
+				return t.box().IoU(q.box()) > same
 			}
 			return t.box().IoU(q.box()) > 0.6 || t.box().Intersect(q.box()).Area() > 0.8*q.box().Area()
 		})
@@ -182,7 +187,13 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 		t.borders.add(t.trial[len(t.trial)-3], p)
 	}
 	// A slow camera sees more in fewer frames, and a fast one less.
-	if len(t.trial) >= longTrial || len(t.trial) >= trialFrames && p.Time-t.trial[0].Time > 0.35 {
+	const leastTime unit.Seconds = 0.35
+	frames := trialFrames
+	if t.unlit {
+		// Its outline trembles more, and the texture that this moves hides the borders for longer.
+		frames *= 2
+	}
+	if len(t.trial) >= longTrial || len(t.trial) >= frames && p.Time-t.trial[0].Time > leastTime {
 		f.judge(t)
 	}
 }
@@ -196,7 +207,7 @@ func (f *Follower) judge(t *track) {
 		}
 	}
 	if columns > 0 {
-		t.grid.Columns, t.grid.Rows = columns, rows
+		t.grid.Columns, t.grid.Rows, t.clarity = columns, rows, min(t.borders.clarity(0, columns), t.borders.clarity(1, rows))
 		for _, p := range t.trial {
 			t.grid.Frames = append(t.grid.Frames, p.cellsOf(columns, rows))
 		}

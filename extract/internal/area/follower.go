@@ -182,7 +182,8 @@ func (f *Follower) Measure(until int, points Points) (ended []*Area) {
 				a.ofPoints++
 			}
 		}
-		if from < to && !a.believed() && a.lively == 0 && len(a.Readings) == 0 && a.latest().first < until {
+		// Measuring is costly, and the blocks since have given a lamp more than one chance to be lively.
+		if from < to && !a.believed() && a.lively < 2 && len(a.Readings) == 0 && a.latest().first < until {
 			continue
 		}
 		if from < to {

@@ -2,6 +2,7 @@ package pixels
 
 import (
 	"bytes"
+	"crypto/subtle"
 	"image"
 	"slices"
 )
@@ -67,4 +68,27 @@ func (p Plane) Brightest() (at image.Point, value byte) {
 	value = slices.Max(highest[:])
 	best := max(0, bytes.IndexByte(p.Pix, value))
 	return image.Pt(best%max(p.W, 1), best/max(p.W, 1)), value
+}
+
+// Transposed is the patch with x and y swapped.
+func (p *Patch) Transposed() (turned Patch) {
+	// A blank row before and after closes every column.
+	filled := Plane{W: p.Bounds.Dx(), H: p.Bounds.Dy() + 2}
+	filled.Pix = make([]byte, filled.W*filled.H)
+	corner := p.Bounds.Min.Sub(image.Pt(0, 1))
+	for _, r := range p.Runs {
+		filled.Fill(image.Rect(r.From, r.Y, r.To, r.Y+1).Sub(corner), 1)
+	}
+	changes := Plane{W: filled.W, H: filled.H - 1, Pix: make([]byte, len(filled.Pix)-filled.W)}
+	subtle.XORBytes(changes.Pix, filled.Pix[filled.W:], filled.Pix)
+	starts := make([]int, filled.W)
+	turned.Runs = make([]Run, 0, len(p.Runs))
+	for i := changes.NextLit(0); i < len(changes.Pix); i = changes.NextLit(i + 1) {
+		if x, y := i%filled.W, p.Bounds.Min.Y+i/filled.W; filled.Pix[i] == 0 {
+			starts[x] = y
+		} else {
+			turned.Add(Run{Y: corner.X + x, From: starts[x], To: y})
+		}
+	}
+	return turned
 }

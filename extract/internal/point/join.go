@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/occkit/occkit/extract/internal/trace"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -20,8 +21,20 @@ type joint struct {
 	support int
 }
 
+// coursesOf is a track's course just before each of the frames that wait to be measured.
+func (f *Follower) coursesOf(t *Track) []course {
+	courses, c := make([]course, len(t.fixes)), t.tail
+	for i := range t.fixes {
+		courses[i] = c
+		if c.follow(f.film.At(t.firstFix+i), 1); t.fixes[i].kind != dark {
+			c.observe(&t.fixes[i], &t.look)
+		}
+	}
+	return courses
+}
+
 // jointOf runs the old track's course on into the new one's first fixes, and weighs how well they continue it.
-func (f *Follower) jointOf(old, sequel *Track) (j joint, ok bool) {
+func (f *Follower) jointOf(old *Track, courses func() []course, sequel *Track) (j joint, ok bool) {
 	const (
 		// This many fixes show the sequel's place and speed.
 		tested = 4
@@ -40,7 +53,7 @@ func (f *Follower) jointOf(old, sequel *Track) (j joint, ok bool) {
 	if old.head.at().Distance(sequel.head.at()) > gate*ahead+2*old.size() {
 		return j, false
 	}
-	_, c := f.smoother.smooth(old.tail, f.film, old.firstFix, old.fixes[:sequel.firstSeen-old.firstFix], len(old.fixes), &old.look)
+	c := courses()[sequel.firstSeen-old.firstFix]
 	j = joint{old: old, sequel: sequel, cost: unlike / 2}
 	fixes, surprises := 0, 0.0
 	for frame := sequel.firstSeen; frame < sequel.end() && fixes < tested; frame++ {
@@ -50,6 +63,9 @@ func (f *Follower) jointOf(old, sequel *Track) (j joint, ok bool) {
 		}
 		squared, area := c.surprise(next.at, &next.look, &sequel.look, 2*trackLeeway)
 		if fixes++; fixes == 1 {
+			if squared > caution*caution*(gate+2*tested) {
+				return j, false
+			}
 			j.offset, j.cost = next.at.Minus(c.at()), j.cost+math.Log(area)
 		}
 		surprises += squared / (caution * caution)
@@ -64,8 +80,9 @@ func (f *Follower) jointOf(old, sequel *Track) (j joint, ok bool) {
 func (f *Follower) join(born []*Track) {
 	var joints []joint
 	for _, old := range f.tracks[:len(f.tracks)-len(born)] {
+		courses := sync.OnceValue(func() []course { return f.coursesOf(old) })
 		for _, sequel := range born {
-			if j, ok := f.jointOf(old, sequel); ok {
+			if j, ok := f.jointOf(old, courses, sequel); ok {
 				joints = append(joints, j)
 			}
 		}
