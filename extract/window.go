@@ -50,6 +50,9 @@ func (l *Lights) heldLines() (lines int) {
 // memory, so many of them fill a window a third sooner.
 func (l *Lights) emitFull() error {
 	const manyLines = 2 << 20
+	if len(l.window.Times) == 0 {
+		return nil
+	}
 	w, most := &l.window, l.windowFrames()
 	count := min(l.measured-w.FirstFrame-area.ProfileDelay, most)
 	if count < most*2/3 || count < most && l.heldLines() < manyLines {

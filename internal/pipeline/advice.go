@@ -31,7 +31,8 @@ func (g *gatherer) advise(r *report.Report) (advice []string) {
 		}
 	}
 	if len(r.Sources) == 0 && r.IrregularLights > 0 {
-		advice = append(advice, "No light keeps a clock or a steady rhythm. If a transmitter is in view, move closer and set an exposure of 1/4000 s or shorter.")
+		advice = append(advice, "No light keeps a clock or a steady rhythm. If one of them is a transmitter, it may be too small "+
+			"for its stripes: move closer, defocus, or film a wall that it lights. Set an exposure of 1/4000 s or shorter, too.")
 	} else if len(r.Sources) == 0 {
 		advice = append(advice, "No blinking light, stripes or coded screen were found. If a transmitter is in view, the exposure "+
 			"is probably too long and averages it away: set 1/4000 s or shorter, or point the camera at the lamp so that it shortens by itself.")

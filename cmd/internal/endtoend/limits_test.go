@@ -26,7 +26,7 @@ import (
 // the stacks of threads too, so it keeps to two cores however large the machine.
 func capped(t *testing.T, seconds int, args ...string) *process {
 	script := fmt.Sprintf(`ulimit -d %d && ulimit -t %d && exec taskset -c %s "$@"`, 512<<10, seconds, twoCores(t))
-	return command(t, "sh", append([]string{"-c", script, "sh", Must(build())(t)}, args...)...)
+	return command(t, "sh", append([]string{"-c", script, "sh", filepath.Join(Must(build())(t), "occdecode")}, args...)...)
 }
 
 func twoCores(t *testing.T) string {

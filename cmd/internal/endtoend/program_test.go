@@ -60,7 +60,7 @@ func TestMain(m *testing.M) {
 // build gives the folder that has the three programs.
 var build = sync.OnceValues(func() (string, error) {
 	// Looking at the sources makes go test forget a cached result when they change.
-	for _, folder := range []string{"cmd", "internal"} {
+	for _, folder := range []string{"cmd", "internal", "extract", "decoders"} {
 		_ = filepath.WalkDir(filepath.Join(root, folder), func(string, fs.DirEntry, error) error { return nil })
 	}
 	path := filepath.Join(scratch, "bin")

@@ -1,7 +1,6 @@
 package area
 
 import (
-	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -18,9 +17,7 @@ type conduct struct {
 }
 
 func (c *conduct) note(s *sighting) {
-	// A thin lamp that moves is less coherent, but far more so along its stripes than across them.
-	const clearLean = 0.5
-	if c.sighted++; s.lively() && (s.isClear() || math.Abs(s.lean) > clearLean) {
+	if c.sighted++; s.lively() && s.isStriped() {
 		c.lively++
 	}
 }

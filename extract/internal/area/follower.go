@@ -56,7 +56,7 @@ func (f *Follower) showing() (sightings []sighting) {
 	// Stripes may stand still for this many frames.
 	const rest = 32
 	for _, a := range f.areas {
-		if s := a.latest().sighting; s.solid && s.isClear() && a.believed() && !a.ended && f.film.End()-s.first < rest {
+		if s := a.latest().sighting; s.solid && s.isStriped() && a.believed() && !a.ended && f.film.End()-s.first < rest {
 			s.box = a.boxAt(a.end() - 1)
 			sightings = append(sightings, s)
 		}
@@ -66,9 +66,15 @@ func (f *Follower) showing() (sightings []sighting) {
 
 // Striped lists where stripes would pass for the camera's motion.
 func (f *Follower) Striped() (busy []scene.Busy) {
+	// Stripes that cover this share of the picture lie on scenery. Any others are a lamp's, which is no guide at all.
+	const wallShare = 0.7
 	for _, s := range slices.Concat(f.showing(), f.sightings) {
-		if s.solid && s.isClear() {
+		switch {
+		case !s.solid || !s.isStriped():
+		case s.box.Area() > wallShare*f.roi.Area():
 			busy = append(busy, scene.Busy{Box: s.box, Stripes: s.axis})
+		default:
+			busy = append(busy, scene.Busy{Box: s.box})
 		}
 	}
 	return busy

@@ -88,6 +88,12 @@ func (s *sighting) isClear() bool {
 	return s.coherence > wholeCoherence || s.coherence > stripedCoherence && math.Abs(s.lean) > stripedLean
 }
 
+// isStriped also takes a thin lamp that moves, which is less coherent, but far more so along its stripes than across them.
+func (s *sighting) isStriped() bool {
+	const clearLean = 0.5
+	return s.isClear() || math.Abs(s.lean) > clearLean
+}
+
 // strength ranks a lamp before its glare, and before specks.
 func (s *sighting) strength() float64 { return s.change * math.Pow(float64(s.cells.Area), 0.15) }
 

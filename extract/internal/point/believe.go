@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/extract/internal/scene"
-	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
@@ -104,13 +103,24 @@ type conduct struct {
 	clips   bool
 }
 
+// misfitOf is how far a blob's size and place are from those of its lamp, in sizes. A slice that the shutter cut from
+// the lamp is thin, and may lie anywhere on it.
+func misfitOf(f *fix, lamp spot) float64 {
+	// A slice is this many times as long as it is thick, or more.
+	const sliceAspect = 1.2
+	off, size := f.at.Distance(lamp.at), math.Abs(f.size()-lamp.size())
+	if thickness := min(f.w, f.h); f.size() > sliceAspect*thickness && f.size() < lamp.size()+sizeNoise {
+		off, size = max(0, off-(lamp.size()-thickness)/2), size/2
+	}
+	return (size + off) / (lamp.size() + sizeNoise)
+}
+
 // watch takes in one more frame.
 func (t *Track) watch(g glance, f *fix, s spot, clipping int) {
 	c := &t.conduct
 	const leakShare = 0.6
 	if f.kind == seen {
-		off := max(0, f.at.Distance(s.at)-slack(&t.look, &f.look).Distance(unit.Point{}))
-		c.shown, c.misfits = c.shown+1, c.misfits+(math.Abs(f.size()-s.size())+off)/(s.size()+sizeNoise)
+		c.shown, c.misfits = c.shown+1, c.misfits+misfitOf(f, s)
 	}
 	if c.frames++; c.frames > 1 {
 		switch t.eventBetween(&c.last, &g, clipping) {

@@ -60,7 +60,7 @@ func TestAFolderOfFormat1Opens(t *testing.T) {
 func TestSettingsKnowEveryOption(t *testing.T) {
 	const notForBatches = "Analyze Tone Series Progress Signals"
 	stored := Must(format1(t).settings("1f3abec1df740f63"))(t)
-	stored.Detail = true
+	stored.Detail, stored.AllLights = true, true
 	for field, value := range reflect.ValueOf(stored.options()).Fields() {
 		if value.IsZero() && !strings.Contains(notForBatches, field.Name) {
 			t.Errorf("a batch drops the option %s", field.Name)

@@ -62,11 +62,18 @@ func (g *Grid) Place(light *decoders.Light, slot int) unit.Point {
 func (g *Grid) Sweep(light *decoders.Light) float64 {
 	// The shutter takes up to this share of a frame, and a lamp is at this share of its speeds or below most of the time.
 	const longestReadout, mostly, frames = 0.9, 0.9, 8
+	// A lamp that stays within this share of the picture only wavers in phase, and keeps its rate.
+	const wavering = 0.12
 	var speeds []float32
+	var reach unit.Box
 	for i := frames; i < len(light.Trace); i++ {
 		if a, b := &light.Trace[i-frames], &light.Trace[i]; a.InView && b.InView {
 			speeds = append(speeds, max(dsp.Abs(b.Y-a.Y)/float32(g.size.Y), dsp.Abs(b.X-a.X)/float32(g.size.X))/frames)
+			reach = reach.Union(unit.Around(unit.Point{X: float64(b.X), Y: float64(b.Y)}, 1, 1))
 		}
+	}
+	if max(reach.W/g.size.X, reach.H/g.size.Y) < wavering {
+		return 0
 	}
 	return longestReadout * float64(dsp.Quantile(speeds, mostly))
 }
