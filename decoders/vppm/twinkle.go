@@ -67,8 +67,8 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 		return fmt.Sprintf("it blinks at %.2f Hz, not at a quarter of the frame rate (--set blink gives another rate)", f.Estimates.Carrier)
 	}
 	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
-	// A phone's tone curve brings the two levels nearer together.
-	const deepest, shallowest = 0.36, 0.78
+	// The lower level is between these shares of the upper.
+	const deepest, shallowest = 0.36, 0.68
 	own := func(share float64) float64 { return float64(s.Low + (s.High-s.Low)*dsp.Quantile(level, share)) }
 	depth, balance := own(0.15)/own(0.85), float64(dsp.Mean(level)-dsp.Quantile(level, 0.15))/float64(dsp.Quantile(level, 0.85)-dsp.Quantile(level, 0.15))
 	if f.Score = 0.3; !(depth > deepest && (depth < shallowest || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {

@@ -11,6 +11,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/internal/pixels"
 	"github.com/occkit/occkit/extract/internal/scene"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -133,13 +134,11 @@ func (a *Area) overlaps(s *sighting) bool {
 		(s.wall || mostRatio*min(change, s.change) > max(change, s.change))
 }
 
-// beside reports whether two lights of about one size share most of their lines, and have done so for a while.
-func (a *Area) beside(o *Area, frame int) bool {
-	const sharedLines, mostOverlap = 0.6, 0.2
-	axis := a.latest().axis
-	mine, theirs := boxAlongLines(axis, a.boxAt(frame)), boxAlongLines(axis, o.boxAt(frame))
-	return min(mine.Y+mine.H, theirs.Y+theirs.H)-max(mine.Y, theirs.Y) > sharedLines*max(mine.H, theirs.H) &&
-		2*min(mine.W, theirs.W) > max(mine.W, theirs.W) && mine.Intersect(theirs).Area() < mostOverlap*mine.Area()
+// boxesShareLines reports whether two lights of about one size lie side by side, on mostly the same lines.
+func boxesShareLines(axis decoders.Axis, a, b unit.Box) bool {
+	const sharedLines, mostOverlap, mostRatio = 0.6, 0.2, 2
+	a, b = boxAlongLines(axis, a), boxAlongLines(axis, b)
+	return min(a.Y+a.H, b.Y+b.H)-max(a.Y, b.Y) > sharedLines*max(a.H, b.H) && mostRatio*min(a.W, b.W) > max(a.W, b.W) && a.Intersect(b).Area() < mostOverlap*a.Area()
 }
 
 func (f *Follower) take(s sighting) {
@@ -154,7 +153,7 @@ func (f *Follower) take(s sighting) {
 	slices.SortStableFunc(met, func(a, b *Area) int { return cmp.Compare(weight(b), weight(a)) })
 	v := f.film.At(s.first)
 	switch {
-	case len(met) > 1 && met[0].beside(met[1], s.first):
+	case len(met) > 1 && boxesShareLines(s.axis, met[0].boxAt(s.first), met[1].boxAt(s.first)):
 		// Their glare has joined two lamps for this block.
 	case len(met) > 0 && met[0].latest().first == s.first:
 		met[0].latest().absorb(&s)

@@ -75,7 +75,7 @@ func (f *finder) find(views []*scene.View, roi unit.Box, ignored []unit.Box) (si
 			sightings = append(sightings, s)
 		}
 	}
-	if wall, ok := f.findWall(roi, ignored); ok && !slices.ContainsFunc(sightings, func(s sighting) bool { return f.outshines(&s, &wall) }) {
+	if wall, ok := f.findWall(roi, ignored); ok && !f.areLampsInGlare(sightings) && !slices.ContainsFunc(sightings, func(s sighting) bool { return f.outshines(&s, &wall) }) {
 		return []sighting{wall}
 	}
 	return sightings

@@ -180,3 +180,17 @@ func (f *finder) outshines(lamp, wall *sighting) bool {
 	})
 	return len(outside) > 0 && band.W > boxAlongLines(wall.axis, lamp.box).W/(1-leastOutside/2) && dsp.Quantile(outside, 0.6) < depthShare*lamp.change/max(usual(f.brightest, lamp.cells)-black, 1)
 }
+
+// areLampsInGlare reports whether two or more striped lights, which do not change alike, stand out from all that is
+// around them. A wall's bright parts would have been joined.
+func (f *finder) areLampsInGlare(sightings []sighting) bool {
+	const standingOut = 1.5
+	lamps := slices.DeleteFunc(slices.Clone(sightings), func(s sighting) bool { return !s.solid || !s.isClear() })
+	if len(lamps) < 2 || !boxesShareLines(lamps[0].axis, lamps[0].box, lamps[1].box) {
+		return false
+	}
+	outside := f.sample(func(cell image.Point) (float64, bool) {
+		return float64(f.change.At(cell.X, cell.Y)), !slices.ContainsFunc(lamps, func(s sighting) bool { return cell.In(s.cells.Bounds) })
+	})
+	return len(outside) > 0 && min(lamps[0].change, lamps[1].change) > standingOut*dsp.Median(outside)
+}

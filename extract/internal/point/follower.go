@@ -8,6 +8,7 @@
 package point
 
 import (
+	"math"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -96,11 +97,23 @@ func (f *Follower) Measure(until int, steps []scene.Motion) (ended []*Track) {
 	return ended
 }
 
-// isTwin reports whether an older track has stayed on the same lamp.
+// isTwin reports whether a better track has stayed on the same lamp: an older one of the same look, or else one that
+// has switched more. A lamp's glare, a slice of it and the scenery behind it all look different.
 func (f *Follower) isTwin(t *Track, older []*Track) bool {
-	return len(t.Readings) > 0 && slices.ContainsFunc(t.neighbours, func(o *Track) bool {
+	// Two tracks are compared by their switches once each has this many frames.
+	const leastFrames = 16
+	// One that has not been seen for this long has lost its lamp.
+	const lately unit.Seconds = 1
+	return len(t.Readings) > 0 && slices.ContainsFunc(f.tracks, func(o *Track) bool {
 		near := max(t.size(), o.size()) / 2
-		return o.head.at().Distance(t.head.at()) < near && o.tail.at().Distance(t.tail.at()) < near && f.detected-o.lastSeen < len(o.fixes) && slices.Contains(older, o)
+		if o == t || math.Abs(o.head.x.state[0]-t.head.x.state[0]) > near || o.head.at().Distance(t.head.at()) > near || o.tail.at().Distance(t.tail.at()) > near ||
+			f.detected-o.lastSeen > f.film.FramesIn(lately) || o.disbelieved() {
+			return false
+		}
+		if t.unlikeness(&o.look) < 2*surelySame || o.unlikeness(&t.look) < 2*surelySame {
+			return slices.Contains(older, o)
+		}
+		return min(t.frames, o.frames) >= leastFrames && o.believed() && o.contrast()*float64(o.switches) > t.contrast()*float64(t.switches)
 	})
 }
 

@@ -99,7 +99,7 @@ func (f *Follower) extend(v *scene.View, blobs []blob) {
 	}
 	for _, t := range f.tracks {
 		if !t.ended && t.lastPlaced < v.Number && t.knowsItsPlace(v) && !t.disbelieved() && t.stirs <= t.switches/4 {
-			t.recover(f.film, blobs)
+			f.recover(t, v.Number)
 		}
 	}
 }
@@ -113,11 +113,11 @@ func (t *Track) knowsItsPlace(v *scene.View) bool {
 
 // recover takes the only blob nearby that looks just like the lamp, though the course did not lead there: the
 // lamp or the camera has jerked.
-func (t *Track) recover(film *scene.Film, blobs []blob) {
+func (f *Follower) recover(t *Track, frame int) {
 	const sizes, deviations, shareOfRoom = 1.5, 4, 0.45
 	var only *blob
 	reach := min(sizes*t.size()+deviations*t.head.doubt(), shareOfRoom*t.room)
-	near := within(blobs, t.head.at(), reach)
+	near := within(f.blobsAt(frame), t.head.at(), reach)
 	for i := range near {
 		if b := &near[i]; b.at.Distance(t.head.at()) < reach && t.unlikeness(&b.look) < mayBeSame/2 {
 			if only != nil || b.taken {
@@ -126,9 +126,22 @@ func (t *Track) recover(film *scene.Film, blobs []blob) {
 			only = b
 		}
 	}
-	if only != nil && t.unlikeness(&only.look) < surelySame/2 && only.novelty > t.contrast()/4 {
-		t.take(only, film)
+	if only != nil && t.unlikeness(&only.look) < surelySame/2 && only.novelty > t.contrast()/4 && !f.hasStrangersNear(t, frame, 2*reach) {
+		t.take(only, f.film)
 	}
+}
+
+// hasStrangersNear reports whether lamps like a track's, which no track has yet, have lately shown near it.
+func (f *Follower) hasStrangersNear(t *Track, frame int, reach float64) bool {
+	const lately = 12
+	for before := max(f.measured, frame-lately); before < frame; before++ {
+		if slices.ContainsFunc(within(f.blobsAt(before), t.head.at(), reach), func(b blob) bool {
+			return !b.taken && b.at.Distance(t.head.at()) < reach && t.unlikeness(&b.look) < surelySame
+		}) {
+			return true
+		}
+	}
+	return false
 }
 
 // seek looks for the lamp where it should be. While it stays lit it does not change, and so is not detected.

@@ -44,23 +44,28 @@ func (m Measure) lessBehind() Measure {
 	return m
 }
 
-// unrest is how far each level lies from the nearest of those in the few frames before it, as a share of the swing.
-// Switching adds little to that. Levels with no swing have the most that there is.
-func unrest(levels []float32) float32 {
-	const frames, few = 4, 0.05
-	swing := dsp.Quantile(levels, 1-few) - dsp.Quantile(levels, few)
-	if swing < faintest || len(levels) <= frames {
-		return 1
-	}
-	var sum float32
+// nearestSteps is how far each level lies from the nearest of those in the few frames before it. Switching adds little to that.
+func nearestSteps(levels []float32) (steps []float32) {
+	const frames = 4
 	for i := frames; i < len(levels); i++ {
-		nearest := swing
+		nearest := dsp.Abs(levels[i] - levels[i-1])
 		for _, other := range levels[i-frames : i] {
 			nearest = min(nearest, dsp.Abs(levels[i]-other))
 		}
-		sum += nearest
+		steps = append(steps, nearest)
 	}
-	return sum / swing / float32(len(levels)-frames)
+	return steps
+}
+
+// unrest is the mean of those steps, as a share of the swing. Levels with no swing have the most that there is.
+func unrest(levels []float32) float32 {
+	// The swing leaves out this share of the levels at each end.
+	const few = 0.05
+	swing, steps := dsp.Quantile(levels, 1-few)-dsp.Quantile(levels, few), nearestSteps(levels)
+	if swing < faintest || len(steps) == 0 {
+		return 1
+	}
+	return min(dsp.Mean(steps)/swing, 1)
 }
 
 // takeOutEdge removes the tilt that an edge behind a lamp gives every frame alike. The darkest frames show it.

@@ -46,5 +46,16 @@ func NoiseOf(trace []decoders.Sample) float64 {
 		}
 		noise = min(noise, float64(dsp.Quantile(changes, share))/quantileOfUnitNoise)
 	}
+	// A very busy lamp repeats at no one lag, but still comes back to its levels.
+	const medianOfUnitNoise = 0.25
+	var levels []float32
+	for _, s := range trace {
+		if s.InView {
+			levels = append(levels, s.Level)
+		}
+	}
+	if steps := nearestSteps(levels); len(steps) > 0 {
+		noise = min(noise, float64(dsp.Median(steps))/medianOfUnitNoise)
+	}
 	return max(noise, floor)
 }
