@@ -56,10 +56,10 @@ func NewFollower(roi decoders.Box, emit func(id int, g *decoders.Grid)) *Followe
 	return &Follower{roi: roi, emit: emit}
 }
 
-// Boxes lists the screens that are in view and show a grid.
+// Boxes lists the lit screens that are in view and show a grid. An unlit one may be only the back of a van with a row of lamps.
 func (f *Follower) Boxes() (boxes []decoders.Box) {
 	for _, t := range f.tracks {
-		if t.grid.Columns > 0 && !t.whole {
+		if t.grid.Columns > 0 && !t.whole && !t.unlit {
 			boxes = append(boxes, t.box())
 		}
 	}

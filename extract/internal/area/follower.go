@@ -57,7 +57,7 @@ func (f *Follower) showing() (sightings []sighting) {
 	// Stripes may stand still for this many frames.
 	const rest = 32
 	for _, a := range f.areas {
-		if s := a.latest().sighting; s.solid && s.isStriped() && a.believed() && !a.ended && f.film.End()-s.first < rest {
+		if s := a.latest().sighting; s.solid && s.isClear() && a.believed() && !a.ended && f.film.End()-s.first < rest {
 			s.box = a.boxAt(a.end() - 1)
 			sightings = append(sightings, s)
 		}

@@ -68,13 +68,13 @@ func (d *detector) rank(film *scene.Film, v *scene.View) {
 	d.merit.HalveLevels()
 	for c := range scene.Channels {
 		riseOver(&d.rises[c], c, LookAround, func(o *scene.View) pixels.Plane { return d.widenedPeaks(o)[c] })
-		// A level of chroma is worth about two of luma.
+		// A level of chroma is worth about two of luma, but compression makes it less sure.
 		if c == scene.Luma {
 			d.rises[c].SubtractLevel(least)
 			d.merit.HalveLevels()
 			d.rises[c].HalveLevels()
 		} else {
-			d.rises[c].SubtractLevel(least)
+			d.rises[c].SubtractLevel(least - least/3)
 		}
 		d.merit.Raise(d.rises[c], image.Point{})
 	}

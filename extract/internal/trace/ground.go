@@ -7,19 +7,30 @@ import (
 // chooseMeasure keeps the one of a lamp's measures that leaves the calmest trace.
 //
 // The surroundings stand for the ground well enough where that is even or moves with the lamp. Where a lamp crosses
-// texture, what other frames show at its place is better. A lamp's own colour stands out most from the ground, but it
-// clips first and is compressed most, so it must be far calmer than luma.
+// texture, what other frames show at its place is better, and its colour less its luma has no grey texture at all.
+// A colour clips first and is compressed most, so for a lamp at rest it must be far calmer than luma.
 func chooseMeasure(readings []Reading) {
 	// These are the factors by which a measure must be calmer. Below calmEnough, as a share of the swing, none is needed.
-	const behindHandicap, colourHandicap, calmEnough = 1.15, 2, 0.025
+	const behindHandicap, movingHandicap, restingHandicap, calmEnough = 1.15, 1, 2, 0.025
+	moving := 0
+	for i := range readings {
+		if readings[i].Behind != (Levels{}) {
+			moving++
+		}
+	}
+	var colourHandicap float32 = restingHandicap
+	if 2*moving > len(readings) {
+		colourHandicap = movingHandicap
+	}
 	choices := [...]struct {
 		of       func(*Reading) Measure
 		handicap float32
 	}{
 		{func(r *Reading) Measure { return r.Measure }, 1},
-		{func(r *Reading) Measure { return r.lessBehind() }, behindHandicap},
+		{func(r *Reading) Measure { return r.less(r.Behind) }, behindHandicap},
 		{func(r *Reading) Measure { return r.InColour }, colourHandicap},
-		{func(r *Reading) Measure { return r.InColour.lessBehind() }, colourHandicap * behindHandicap},
+		{func(r *Reading) Measure { return r.InColour.less(r.InColour.Behind) }, colourHandicap * behindHandicap},
+		{func(r *Reading) Measure { return r.hue() }, colourHandicap},
 	}
 	var unrests [len(choices)]float32
 	best, levels := 0, make([]float32, 0, len(readings))
@@ -39,9 +50,17 @@ func chooseMeasure(readings []Reading) {
 	}
 }
 
-func (m Measure) lessBehind() Measure {
-	m.Levels = Levels{m.Body - m.Behind.Body, m.Core - m.Behind.Core, m.TiltX - m.Behind.TiltX, m.TiltY - m.Behind.TiltY}
+func (m Measure) less(o Levels) Measure {
+	m.Levels = Levels{m.Body - o.Body, m.Core - o.Core, m.TiltX - o.TiltX, m.TiltY - o.TiltY}
 	return m
+}
+
+// hue is a coloured lamp's light beyond its luma, and 0s for a white one.
+func (r *Reading) hue() Measure {
+	if r.InColour.Levels == (Levels{}) {
+		return Measure{}
+	}
+	return r.InColour.less(r.Levels)
 }
 
 // nearestSteps is how far each level lies from the nearest of those in the few frames before it. Switching adds little to that.

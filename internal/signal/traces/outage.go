@@ -21,7 +21,7 @@ func withoutOutages(light *decoders.Light, leastFrames int) *decoders.Light {
 	const unusual = 3
 	var ends []int
 	var lengths []float64
-	step := float32(min(0.15*light.Swing+4*light.Noise, 0.4))
+	step := float32(min(0.15*light.Swing+4*light.Noise, 0.4*light.Swing))
 	for i, from := 1, 0; i <= len(light.Trace); i++ {
 		if i == len(light.Trace) || dsp.Abs(light.Trace[i].Level-light.Trace[from].Level) > step {
 			ends, lengths, from = append(ends, i), append(lengths, float64(i-from)), i
