@@ -19,6 +19,10 @@ type state struct {
 	middle, lit float64
 	// sharpness is 1 for a clean run of lit LEDs, and 0 where there is none or the group was not seen.
 	sharpness float64
+	// edge is 1 where a row of four shows the end of its lit run, and -1 where it shows the start.
+	edge float64
+	// allLit says that it shows neither.
+	allLit bool
 }
 
 var eighths = func() (turns [8]complex128) {
@@ -41,7 +45,50 @@ func stateOf(levels []float64) (s state) {
 	}
 	clean := math.Sin(math.Pi*dsp.Clamp(s.lit, 1, 7)/8) / math.Sin(math.Pi/8)
 	s.middle, s.sharpness = dsp.Cycles(sum), min(1, cmplx.Abs(sum)/clean)
+	if len(levels) < len(eighths) {
+		const nearlyLit = 0.9
+		s.edge, s.allLit = levels[0]-levels[len(levels)-1], slices.Min(levels) > nearlyLit
+	}
 	return s
+}
+
+// withoutSpill undoes what saturation does to rows of four. An LED that is lit for a part of the exposure looks fully
+// lit, so the one edge that a row shows lies too far out. It takes the spill at which their shifts hold best.
+func withoutSpill(states [][]state) (best [][]state) {
+	// These are in cycles.
+	const step, mostSpill = 0.015, 0.08
+	// A row that is all lit stays so for longer, so its place is less sure. It keeps this share of its sharpness.
+	const allLitShare = 0.42
+	least := math.Inf(1)
+	for spill := 0.0; spill < mostSpill; spill += step {
+		trial, unrest := make([][]state, len(states)), 0.0
+		for i := range trial {
+			trial[i] = slices.Clone(states[i])
+			for k := range trial[i] {
+				s := &trial[i][k]
+				if s.middle -= spill * s.edge; s.allLit && spill > 0 {
+					s.sharpness *= allLitShare
+				}
+			}
+			if i > 0 {
+				shifts, _ := shiftsOf(trial[0], trial[i], 0)
+				unrest += unrestOf(shifts)
+			}
+		}
+		if unrest < least {
+			best, least = trial, unrest
+		}
+	}
+	return best
+}
+
+// unrestOf sums the small steps between the shifts of one frame and the next. Large ones are new symbols.
+func unrestOf(shifts []shift) (sum float64) {
+	const largest = 1.5
+	for k := 1; k < len(shifts); k++ {
+		sum += dsp.Square(min(8*math.Abs(dsp.Wrap((shifts[k].eighths-shifts[k-1].eighths)/8)), largest))
+	}
+	return sum
 }
 
 // states takes an LED that is much dimmer than the usual peak for one that was never caught fully lit.
@@ -113,8 +160,10 @@ func (c *rowCodec) clocks(events []dsp.Event, frameRate float64) (rates []float6
 	if c.clock > 0 {
 		return []float64{float64(c.clock)}
 	}
+	// Misread frames add changes at random, and leave a beat only this strong, from 0 to 1.
+	const leastBeat = 0.35
 	for _, rate := range usualClocks {
-		if rate < 0.7*frameRate && frameRate < 130 && dsp.LocalBeat(events, rate) > 0.55 {
+		if rate < 0.7*frameRate && frameRate < 130 && dsp.LocalBeat(events, rate) > leastBeat {
 			rates = append(rates, rate)
 		}
 	}

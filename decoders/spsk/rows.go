@@ -84,6 +84,9 @@ func (c *rowCodec) readOctal(a array, g *traces.Grid, detail bool) decoders.Find
 	for i, r := range a {
 		states[i] = r.states(dsp.Quantile(peaks, 0.7))
 	}
+	if c.leds < len(eighths) && slices.ContainsFunc(a[0], func(s *traces.Series) bool { return s.Light != nil && s.Light.Clipped }) {
+		states = withoutSpill(states)
+	}
 	mean, deviation := dimming(states[0])
 	// Every row of hspsk alternates, while a badly followed LED upsets only its own.
 	if other, least := dimming(states[1]); least < deviation {

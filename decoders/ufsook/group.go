@@ -39,7 +39,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 		// Scenery can be in step with a few SFDs by chance.
 		const manyFrames = 4
 		isBeside := func(group []*lamp) bool { return slices.ContainsFunc(group, l.isNear) }
-		if (len(l.frames) >= manyFrames || slices.ContainsFunc(groups, isBeside)) && l.isAsBright(groups) && join(l) {
+		if (len(l.frames) >= manyFrames || slices.ContainsFunc(groups, isBeside)) && slices.ContainsFunc(groups, l.looksLike) && join(l) {
 			continue
 		}
 		if i := slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
@@ -78,17 +78,18 @@ func (l *lamp) isNear(o *lamp) bool {
 	return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
 }
 
-// isAsBright reports whether a light is nearly as bright as the lamps of some group.
-func (l *lamp) isAsBright(groups [][]*lamp) bool {
-	const leastShare = 0.25
-	return slices.ContainsFunc(groups, func(group []*lamp) bool { return l.light.Peak >= leastShare*group[0].light.Peak })
+// looksLike reports whether a light is about as large as a group's lamps, and nearly as bright.
+func (l *lamp) looksLike(group []*lamp) bool {
+	const leastPeakShare, mostSizeRatio = 0.2, 3
+	own, theirs := max(l.light.Box.W, l.light.Box.H), max(group[0].light.Box.W, group[0].light.Box.H)
+	return l.light.Peak >= leastPeakShare*group[0].light.Peak && max(own, theirs) <= mostSizeRatio*min(own, theirs)
 }
 
 // followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.
 func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
 	const leastStep = 0.15
 	frames, level := group[0].frames, l.series.Level
-	if !slices.ContainsFunc(group, l.isNear) || len(frames) < 2 {
+	if !slices.ContainsFunc(group, l.isNear) || !l.looksLike(group) || len(frames) < 2 {
 		return false
 	}
 	step := max(1, dsp.Round(g.Period.Rate()/group[0].nominal))

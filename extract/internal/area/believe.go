@@ -17,7 +17,9 @@ type conduct struct {
 }
 
 func (c *conduct) note(s *sighting) {
-	if c.sighted++; s.lively() && s.isStriped() {
+	// The edges of a house flicker under a fast pan, so a thin light must change by this many coded levels.
+	const thinChange = 20
+	if c.sighted++; s.lively() && s.isStriped() && (s.solid || s.change >= thinChange) {
 		c.lively++
 	}
 }

@@ -34,7 +34,7 @@ func HasRhythm(w *decoders.Window, light *decoders.Light) bool {
 	if len(longest.Edges) < leastEdges/2 {
 		return false
 	}
-	return blinksSteadily(longest.Level) || len(longest.Edges) >= leastEdges && (keepsToLevels(longest.Level) || keepsToClock(lamp, len(longest.Edges)))
+	return blinksSteadily(longest.Level) || keepsToLevels(longest.Level) || keepsToClock(lamp, len(longest.Edges))
 }
 
 func blinksSteadily(level []float32) bool {
@@ -89,7 +89,7 @@ func keepsToClock(lamp *stripes.Lamp, edges int) bool {
 	// The best of the clocks that are tried fits n random edges by about this much over the root of n.
 	const chance = 4
 	least := max(clockFit, chance/math.Sqrt(float64(edges)))
-	return slices.ContainsFunc(lamp.FindClocks(0), func(c stripes.Clock) bool { return c.Fit >= least && c.Chip >= shortestChip })
+	return edges >= leastEdges && slices.ContainsFunc(lamp.FindClocks(0), func(c stripes.Clock) bool { return c.Fit >= least && c.Chip >= shortestChip })
 }
 
 // keepsToLevels reports whether a light is either on or off nearly all the time. One that is keyed faster or slower
@@ -98,6 +98,12 @@ func keepsToLevels(level []float32) bool {
 	// Two levels must explain this share of the variance, and each must hold for leastShare of the time. They explain
 	// 0.64 of noise, and 0.81 of a sine.
 	const leastFit, leastShare = 0.92, 0.15
-	_, fit := dsp.TwoLevels(level, leastShare)
-	return fit > leastFit
+	divide, fit := dsp.TwoLevels(level, leastShare)
+	switches := 0
+	for i := 1; i < len(level); i++ {
+		if level[i] > divide != (level[i-1] > divide) {
+			switches++
+		}
+	}
+	return fit > leastFit && switches >= leastEdges
 }
