@@ -160,6 +160,12 @@ func (c *conduct) disbelieved() bool {
 	return c.stirs > patience+c.switches || c.misfits > mostMisfit*float64(c.shown+patience)*1.5
 }
 
+// isCalm reports whether it has hardly ever changed with its surroundings. One that has is no guide to others.
+func (c *conduct) isCalm() bool {
+	const switchesForAStir = 4
+	return switchesForAStir*c.stirs <= c.switches
+}
+
 // distinct reports whether a believed lamp has an edge all round, as a piece of a striped tube has not.
 func (c *conduct) distinct() bool {
 	const leakShare = 0.25

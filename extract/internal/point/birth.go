@@ -17,8 +17,8 @@ const (
 	// These are the log-likelihood ratios against clutter from which blobs make a track. A moving one needs more,
 	// since many ways are tried.
 	leastEvidence, leastMovingEvidence = 4, 12
-	// mostFailedSeeds bounds the work on scenery in one block. The strongest seeds come first.
-	mostFailedSeeds = 64
+	// These bound the work on scenery in one block, and in a tile of the picture. The strongest seeds come first.
+	mostFailedSeeds, mostTileSeeds = 64, 6
 )
 
 // hit is a blob in a frame.
@@ -265,18 +265,17 @@ func (f *Follower) sow(from, to int) (born []*Track) {
 	merit := func(h hit) float64 { return h.blob.novelty * math.Sqrt(math.Sqrt(h.blob.w*h.blob.h)) }
 	slices.SortStableFunc(seeds, func(a, b hit) int { return cmp.Compare(merit(b), merit(a)) })
 	clear(f.paths)
-	failures := 0
+	tries := budget{picture: f.roi, left: mostFailedSeeds, perTile: mostTileSeeds}
 	for _, seed := range seeds {
-		if seed.blob.taken {
+		if seed.blob.taken || !tries.allows(seed.blob.at) {
 			continue
 		}
-		if f.crowded = f.crowded || len(f.tracks) >= MostTracks; failures > mostFailedSeeds+len(born) || len(f.tracks) >= MostTracks {
+		if f.crowded = f.crowded || len(f.tracks) >= MostTracks; tries.isSpent() || len(f.tracks) >= MostTracks {
 			break
 		}
-		if t := f.grow(seed); t != nil {
+		t := f.grow(seed)
+		if tries.note(seed.blob.at, t != nil); t != nil {
 			f.tracks, born = append(f.tracks, t), append(born, t)
-		} else {
-			failures++
 		}
 	}
 	return born

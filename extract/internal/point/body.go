@@ -25,7 +25,7 @@ func bodiesOf(tracks []*Track) (bodies []*body) {
 	const nearSizes, fewest, most = 8, 3, 64
 	joined := map[*Track]bool{}
 	for _, first := range tracks {
-		if joined[first] || first.ended || first.head.resting() && first.head.doubt() < first.size()/4 {
+		if joined[first] || first.ended || !first.isCalm() || first.head.resting() && first.head.doubt() < first.size()/4 {
 			continue
 		}
 		members := []*Track{first}
@@ -33,7 +33,7 @@ func bodiesOf(tracks []*Track) (bodies []*body) {
 		for next := 0; next < len(members) && len(members) < most; next++ {
 			t := members[next]
 			for _, o := range t.neighbours {
-				if !joined[o] && t.head.at().Distance(o.head.at()) < nearSizes*t.size() && t.movesWith(o) && o.end()-o.lastSeen < longestCarry {
+				if !joined[o] && t.head.at().Distance(o.head.at()) < nearSizes*t.size() && t.movesWith(o) && o.end()-o.lastSeen < longestCarry && o.isCalm() {
 					members, joined[o] = append(members, o), true
 				}
 			}

@@ -17,8 +17,9 @@ const (
 	leastBlink = 14
 	// grainDeviations is how many deviations of the noise a change must exceed. Fewer let the cells' peaks through.
 	grainDeviations = 5
-	// mostFailures bounds the places in one frame that are examined at full size and hold no lamp. The strongest come first.
-	mostFailures = 60
+	// These bound the places in a frame, and in a tile of it, that are examined at full size and hold no lamp. The
+	// strongest come first.
+	mostFailures, mostTileFailures = 64, 4
 )
 
 // detector finds the blobs of a frame that the frames around it lack: lamps that switch, and whatever moves.
@@ -109,18 +110,18 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most in
 	d.rank(film, v)
 	v.ClearOutside(d.merit, roi)
 	hide(v, d.merit)
-	failures := 0
+	tries := budget{picture: roi, left: mostFailures, perTile: mostTileFailures}
 	for _, i := range d.listSeeds() {
-		if failures > mostFailures+len(blobs) || len(blobs) == most {
+		if tries.isSpent() || len(blobs) == most {
 			break
 		}
-		merit := d.merit.Pix[i]
-		if merit == 0 {
+		merit, at := d.merit.Pix[i], unit.Point{X: float64(int(i) % d.merit.W * v.Cell), Y: float64(int(i) / d.merit.W * v.Cell)}
+		if merit == 0 || !tries.allows(at) {
 			continue
 		}
 		b, ok := d.examine(v, int(i))
-		if !ok || slices.ContainsFunc(blobs, func(o blob) bool { return o.holds(b.at) }) {
-			failures++
+		ok = ok && !slices.ContainsFunc(blobs, func(o blob) bool { return o.holds(b.at) })
+		if tries.note(at, ok); !ok {
 			continue
 		}
 		b.novelty = 2 * float64(merit)

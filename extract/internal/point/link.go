@@ -98,7 +98,7 @@ func (f *Follower) extend(v *scene.View, blobs []blob) {
 		}
 	}
 	for _, t := range f.tracks {
-		if !t.ended && t.lastPlaced < v.Number && t.knowsItsPlace(v) && !t.disbelieved() && t.stirs <= t.switches/4 {
+		if !t.ended && t.lastPlaced < v.Number && t.knowsItsPlace(v) && !t.disbelieved() && t.isCalm() {
 			f.recover(t, v.Number)
 		}
 	}

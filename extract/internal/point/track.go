@@ -110,6 +110,10 @@ func (t *Track) movesWith(o *Track) bool {
 		// Their speeds differ by noise, in pixels a frame, and by this share as the body turns or nears.
 		speedNoise, speedShare = 1.0, 0.35
 	)
+	// A lamp that is known to stand still is not on a body that is known to move.
+	if min(t.head.pace, o.head.pace) < restingPace/2 && max(t.head.pace, o.head.pace) > 2*restingPace && t.head.pinned == o.head.pinned {
+		return false
+	}
 	mine, theirs := t.head.speed(), o.head.speed()
 	allowed := speedNoise + speedShare*theirs.Distance(unit.Point{}) + 2*math.Sqrt(max(t.head.x.spread[1][1], t.head.y.spread[1][1]))
 	return t.head.at().Distance(o.head.at()) < widestBody*t.size() && mine.Distance(theirs) < allowed
