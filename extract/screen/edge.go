@@ -211,11 +211,8 @@ func (o *outline) through(lens projective.Lens) outline {
 func (o *outline) settle(f *video.Frame, reach float64) bool {
 	// A lens that is nearly right shows more of the edges, so it is tuned again. The last reach is in pixels.
 	const rounds, lastReach = 2, 3
-	// The sides of a screen through a wide lens can be too bent to be found as straight.
 	if !o.snap(f, reach) {
-		if *o = o.through(o.lens.Wide()); !o.snap(f, reach) {
-			return false
-		}
+		return false
 	}
 	for range rounds {
 		tuned := o.through(o.bestLens(f, reach))

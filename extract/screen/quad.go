@@ -8,6 +8,7 @@ import (
 
 	"github.com/occkit/occkit/extract/internal/pixels"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
@@ -38,7 +39,7 @@ func withOutline(found []outline, o outline, f *video.Frame, roi unit.Box, reach
 	isKnown := func(overlap float64) bool {
 		return slices.ContainsFunc(found, func(other outline) bool { return other.box().IoU(o.box()) > overlap })
 	}
-	if o.lens = projective.LensOf(f.Width, f.Height); !roi.Holds(o.box().Centre()) || isKnown(roughlySame) || !o.settle(f, reach) || isKnown(same) {
+	if !roi.Holds(o.box().Centre()) || isKnown(roughlySame) || !o.settle(f, reach) || isKnown(same) {
 		return found
 	}
 	return append(found, o)
@@ -50,7 +51,7 @@ func (qf *quadFinder) find(f *video.Frame, roi unit.Box) []outline {
 	slices.SortStableFunc(found, func(a, b outline) int { return cmp.Compare(areaOf(b.quad[:]), areaOf(a.quad[:])) })
 	quads, scale := qf.lines.find(f)
 	for _, q := range quads {
-		found = withOutline(found, outline{quad: q, unlit: true}, f, roi, 1.5*scale)
+		found = withOutline(found, outline{q, projective.LensOf(f.Width, f.Height), true}, f, roi, 1.5*scale)
 	}
 	return found
 }
@@ -83,23 +84,46 @@ func (qf *quadFinder) findLit(f *video.Frame, roi unit.Box) (found []outline) {
 				continue
 			}
 			tried++
-			if q, ok := quadAround(patch, float64(step)); ok {
-				found = withOutline(found, outline{quad: q}, f, roi, 2*float64(step))
+			if o, ok := outlineAround(patch, float64(step), projective.LensOf(f.Width, f.Height)); ok {
+				found = withOutline(found, o, f, roi, 2*float64(step))
 			}
 		}
 	}
 	return found
 }
 
-// quadAround takes sides off the patch's hull, each time the one whose neighbours add least area by meeting.
-func quadAround(patch pixels.Patch, scale float64) (q quad, ok bool) {
+// outlineAround is the quadrangle that a patch fills, through the lens with which it does so best.
+func outlineAround(patch pixels.Patch, scale float64, lens projective.Lens) (o outline, ok bool) {
+	// The patch fills leastFill of its hull, and the quadrangle is larger than the hull by up to mostSpare. The
+	// patch's rough edge alone leaves usualSpare.
+	const leastFill, mostSpare, usualSpare = 0.4, 0.15, 0.01
 	var points []unit.Point
 	for _, r := range patch.Runs {
 		y := (float64(r.Y) + 0.5) * scale
 		points = append(points, unit.Point{X: (float64(r.From) + 0.2) * scale, Y: y}, unit.Point{X: (float64(r.To) - 0.2) * scale, Y: y})
 	}
 	hull := hullOf(points)
-	before := areaOf(hull)
+	spareThrough := func(l projective.Lens) float64 {
+		straight := make([]unit.Point, len(hull))
+		for i, p := range hull {
+			straight[i] = l.Straighten(p)
+		}
+		area := areaOf(straight)
+		if o.quad, ok = quadAround(hullOf(straight)); !ok {
+			return math.Inf(1)
+		}
+		return areaOf(o.quad[:])/area - 1
+	}
+	if float64(patch.Area)*scale*scale < leastFill*areaOf(hull) || spareThrough(lens) > mostSpare {
+		return o, false
+	}
+	o.lens = lens.Tuned(func(l projective.Lens) float64 { return dsp.Square(spareThrough(l) + usualSpare) })
+	spare := spareThrough(o.lens)
+	return o, spare <= mostSpare
+}
+
+// quadAround takes sides off a hull, each time the one whose neighbours add least area by meeting.
+func quadAround(hull []unit.Point) (q quad, ok bool) {
 	for len(hull) > 4 {
 		best, least, meeting := -1, math.Inf(1), unit.Point{}
 		for i := range hull {
@@ -116,7 +140,7 @@ func quadAround(patch pixels.Patch, scale float64) (q quad, ok bool) {
 		hull[(best+1)%len(hull)] = meeting
 		hull = slices.Delete(hull, (best+2)%len(hull), (best+2)%len(hull)+1)
 	}
-	if len(hull) < 4 || areaOf(hull) > 1.15*before || float64(patch.Area)*scale*scale < 0.4*before {
+	if len(hull) < 4 {
 		return q, false
 	}
 	first := slices.Index(hull, slices.MinFunc(hull, func(a, b unit.Point) int { return cmp.Compare(a.X+a.Y, b.X+b.Y) }))

@@ -150,3 +150,17 @@ func TestVerdictsAndStatesShowWithoutColour(t *testing.T) {
 		}
 	}
 }
+
+func TestNoPlotIsEmpty(t *testing.T) {
+	for name, edit := range map[string]func(*timeline.Source){
+		"before the lamp comes into view": func(s *timeline.Source) { s.LEDs[0].Points = s.LEDs[0].Points[frames-1:] },
+		"stripes that this frame lacks":   func(s *timeline.Source) { s.Striped = true },
+	} {
+		o := scene(t, image.Pt(640, 360), image.Point{}, good, report.Box{200, 100, 12, 12})
+		edit(o.clip.Shown[0])
+		plot := axis{area: o.strip.panels[0].area}.band(0.27, 0.72).area
+		if !bytes.Contains(luma(o, 6, func() image.Rectangle { return plot }), []byte{1}) {
+			t.Errorf("%s: the plot is empty", name)
+		}
+	}
+}

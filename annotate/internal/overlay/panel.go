@@ -57,7 +57,10 @@ func (o *Overlay) drawPanel(c canvas.Canvas, p *panel, frame int) {
 	whole := axis{p.area, now - p.history, now}
 	signal, below := whole.band(0.27, 0.72), whole.band(0.75, 1)
 	switch seconds := fmt.Sprintf("last %.2g s", float64(p.history)); {
-	case s.Striped:
+	case len(s.LEDs) > 0 && !slices.ContainsFunc(s.LEDs, func(l timeline.LED) bool { return len(l.Between(o.clip.FrameAt(whole.from), frame+1)) > 0 }):
+		o.drawHeading(c, p, m)
+		c.Text(o.font, signal.area.Min, "not in view", grey)
+	case s.Striped && hasProfile(s, frame):
 		lines := string(s.LEDs[0].Axis)
 		if len(s.Receptions) > 0 && p.history > 0 {
 			o.drawHeading(c, p, m, lines+" of this frame; packets of the "+seconds, lines)
@@ -85,13 +88,17 @@ func (o *Overlay) drawPanel(c canvas.Canvas, p *panel, frame int) {
 	}
 }
 
+func hasProfile(s *timeline.Source, frame int) bool {
+	p := s.LEDs[0].At(frame)
+	return p != nil && len(p.Profile) > 0
+}
+
 // drawProfile plots the lamp's level line by line, in the order of exposure. Lines that share a pixel give a band.
 func (o *Overlay) drawProfile(c canvas.Canvas, s *timeline.Source, r image.Rectangle, frame int) {
-	p := s.LEDs[0].At(frame)
-	if p == nil || len(p.Profile) == 0 || r.Empty() {
+	if r.Empty() {
 		return
 	}
-	levels := p.Profile
+	levels := s.LEDs[0].At(frame).Profile
 	if s.Reversed() {
 		levels = slices.Clone(levels)
 		slices.Reverse(levels)
