@@ -58,7 +58,7 @@ func Standing(f *video.Frame, roi unit.Box) (lights []*decoders.Light) {
 // until more blur takes few away.
 func (p picture) allOver(axis decoders.Axis) (found []standingStripes) {
 	// Each try blurs over this many times as many lines, up to this share of all.
-	const factor, mostShare = 4, 0.01
+	const factor, mostShare = 4, 0.02
 	// Edges of faintStep coded levels are well above noise. Those of which more blur leaves this share are confirmed.
 	const faintStep, confirmed = 5, 0.9
 	for blur := 0; float64(blur) <= mostShare*boxAlongLines(axis, p.roi).H; blur = factor*(blur+1) - 1 {
@@ -234,7 +234,7 @@ func (p picture) stripesIn(s shape, blur int) (standingStripes, bool) {
 	for k := 0; k < len(thirds) && blur > 0; k++ {
 		thirds[k] = dsp.RunningMean(thirds[k], blur)
 	}
-	noise := p.grainIn(s) / math.Sqrt(max(1, s.usualWidth()/grainPixels)*max(1, lines/grainPixels))
+	noise := p.grainIn(s) / math.Sqrt(max(1, min(s.usualWidth(), boxAlongLines(s.axis, s.box().Intersect(p.roi)).W)/grainPixels)*max(1, lines/grainPixels))
 	levels, turns := sharedTurns(thirds, float32(max(leastStep/math.Sqrt(lines), deviations*noise)))
 	if turns == nil {
 		return standingStripes{}, false

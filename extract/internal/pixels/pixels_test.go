@@ -81,3 +81,45 @@ func BenchmarkHalve1080p(b *testing.B) {
 		peak.PeakOf(src)
 	}
 }
+
+func TestATransposedPatchHasTheSameCells(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		const w, h = 19, 11
+		p := Plane{W: w, H: h, Pix: rapid.SliceOfN(rapid.ByteRange(0, 2), w*h, w*h).Draw(t, "pixels")}
+		p.Row(5)[9] = 1
+		patch, cells := p.Take(image.Pt(9, 5), 1), map[image.Point]int{}
+		for _, r := range patch.Runs {
+			for x := r.From; x < r.To; x++ {
+				cells[image.Pt(x, r.Y)]++
+			}
+		}
+		for _, r := range patch.Transposed().Runs {
+			for y := r.From; y < r.To; y++ {
+				cells[image.Pt(r.Y, y)]--
+			}
+		}
+		for at, count := range cells {
+			if count != 0 {
+				t.Fatalf("%v is off by %d", at, count)
+			}
+		}
+	})
+}
+
+func TestSumAndNextLitMatchTheirDefinitions(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		pix, sum := rapid.SliceOfN(rapid.SampledFrom([]byte{0, 0, 0, 0, 0, 7, 255}), 0, 3000).Draw(t, "pixels"), 0
+		next := len(pix)
+		for i := len(pix) - 1; i >= 0; i-- {
+			if sum += int(pix[i]); pix[i] > 0 {
+				next = i
+			}
+			if got := (Plane{Pix: pix}).NextLit(i); got != next {
+				t.Fatalf("the next after %d is %d, not %d", i, got, next)
+			}
+		}
+		if Sum(pix) != sum {
+			t.Fatalf("the sum is %d, not %d", Sum(pix), sum)
+		}
+	})
+}

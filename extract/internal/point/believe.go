@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/extract/internal/scene"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
@@ -97,6 +98,8 @@ type conduct struct {
 	last   glance
 	// switches and stirs count the events, and leaks the frames in which its light reached beyond its edge.
 	switches, stirs, leaks int
+	// strays counts the leaks of a slow lamp that came with no switch.
+	strays int
 	// misfits sums, over the frames that showed it, how far its size and place were from the track's, in sizes.
 	misfits float64
 	shown   int
@@ -118,12 +121,14 @@ func misfitOf(f *fix, lamp spot) float64 {
 // watch takes in one more frame.
 func (t *Track) watch(g glance, f *fix, s spot, clipping int) {
 	c := &t.conduct
-	const leakShare = 0.6
+	// Its edge leaks if it changes by this share of its contrast. Above slowPace pixels a frame, texture passing by does that.
+	const leakShare, slowPace = 0.6, 1
 	if f.kind == seen {
 		c.shown, c.misfits = c.shown+1, c.misfits+misfitOf(f, s)
 	}
 	if c.frames++; c.frames > 1 {
-		switch t.eventBetween(&c.last, &g, clipping) {
+		happened := t.eventBetween(&c.last, &g, clipping)
+		switch happened {
 		case switched:
 			c.switches++
 		case stirred:
@@ -131,7 +136,9 @@ func (t *Track) watch(g glance, f *fix, s spot, clipping int) {
 		}
 		for i := range g.edge {
 			if float64(dsp.Abs(int(g.edge[i])-int(c.last.edge[i]))) > leakShare*t.contrasts[t.channel] {
-				c.leaks++
+				if c.leaks++; happened != switched && t.head.speed().Distance(unit.Point{}) < slowPace && !t.head.pinned {
+					c.strays++
+				}
 				break
 			}
 		}
@@ -150,8 +157,10 @@ const (
 func (c *conduct) believed() bool {
 	// Whenever a lamp comes on it is seen, so there is a sighting for every few switches.
 	const switchesForASighting = 4
+	// Passers-by behind it make a few strays.
+	const spareStrays = 4
 	return c.switches >= leastSwitches && float64(c.stirs) <= stirShare*float64(c.switches+c.stirs) && c.misfits <= mostMisfit*float64(c.shown) &&
-		c.switches <= switchesForASighting*c.shown
+		c.switches <= switchesForASighting*c.shown && c.strays <= spareStrays+c.switches/2
 }
 
 // disbelieved reports whether it has behaved so badly that it is not worth following.

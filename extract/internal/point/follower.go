@@ -144,8 +144,10 @@ func (t *Track) backFill(steps []scene.Motion, picture unit.Box) {
 // NoteStripes takes in where large lights were in the frames from one on that have just been measured.
 func (f *Follower) NoteStripes(from int, boxes []unit.Box) {
 	for _, t := range f.tracks {
-		if n := len(t.Readings); n > 0 && slices.ContainsFunc(boxes, func(b unit.Box) bool { return b.Holds(t.Readings[n-1].At) }) {
-			t.onStripes += max(0, t.End()-from)
+		for frame := max(from, t.First); frame < t.End() && len(boxes) > 0; frame++ {
+			if r := &t.Readings[frame-t.First]; r.InView && slices.ContainsFunc(boxes, func(b unit.Box) bool { return b.Holds(r.At) }) {
+				t.onStripes++
+			}
 		}
 	}
 }
@@ -164,7 +166,9 @@ func (f *Follower) Busy() (busy []scene.Busy) {
 // Lights gives a stretch of frames as a light, or as none if it is not modulated. NewID names a light that is
 // listed for the first time.
 func (t *Track) Lights(from, count int, newID func() decoders.LightID) []*decoders.Light {
-	if !t.believed() || 2*t.onStripes > t.frames && !t.distinct() {
+	// A piece of a stripe slides off its lamp, and is then followed by guess for a while.
+	const framesForOneOnStripes = 3
+	if !t.believed() || framesForOneOnStripes*t.onStripes > t.frames && !t.distinct() {
 		return nil
 	}
 	// Long after a moving lamp was last placed, it was read by guess. A later track may yet continue it.

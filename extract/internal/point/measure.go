@@ -125,7 +125,10 @@ func (f *Follower) measure(t *Track, until int) {
 			continue
 		}
 		g := glanceAt(v, t.channel, s)
-		t.watch(g, &t.fixes[i], s, v.Clipping())
+		// What the picture's edge cuts off seems to change.
+		if f.roi.Grow(-s.size() / 2).Holds(at) {
+			t.watch(g, &t.fixes[i], s, v.Clipping())
+		}
 		t.Note(v.Number, f.readingOf(t, v, s, g.ring.ground()))
 	}
 	t.tail, t.measured, t.firstFix = tail, to, t.firstFix+count
