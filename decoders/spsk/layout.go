@@ -140,6 +140,13 @@ func (c *rowCodec) arrays(all []*traces.Series) (best []array) {
 	if len(c.places) > 0 {
 		return c.given(all)
 	}
+	// Of two tracks on one LED the first is kept, so the bright ones that stay in view come first.
+	merits := map[*traces.Series]float64{}
+	for _, s := range all {
+		inView := len(slices.DeleteFunc(slices.Clone(s.Seen), func(seen bool) bool { return !seen }))
+		merits[s] = s.Light.Peak * float64(inView*inView)
+	}
+	all = slices.SortedStableFunc(slices.Values(all), func(a, b *traces.Series) int { return cmp.Compare(merits[b], merits[a]) })
 	for _, frame := range fullFrames(all) {
 		if found := c.arraysIn(frame, all); len(slices.Concat(found...)) > len(slices.Concat(best...)) {
 			best = found
@@ -152,8 +159,7 @@ func (c *rowCodec) arrays(all []*traces.Series) (best []array) {
 func (c *rowCodec) arraysIn(frame int, all []*traces.Series) (arrays []array) {
 	all = slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return !s.Light.Trace[frame].InView })
 	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
-	// Two tracks on one LED would break its row. The brighter is the LED's own.
-	slices.SortStableFunc(all, func(a, b *traces.Series) int { return cmp.Compare(b.Light.Peak, a.Light.Peak) })
+	// Two tracks on one LED would break its row.
 	for i := len(all) - 1; i > 0; i-- {
 		if slices.ContainsFunc(all[:i], func(o *traces.Series) bool {
 			return alike(o, all[i]) && place(o).Distance(place(all[i])) < 0.8*o.Light.Box.W

@@ -10,8 +10,6 @@ import (
 // narrower when it is dimmed. How much it is dimmed cannot be told, so it is taken to be half.
 func unclip(readings []Reading) bool {
 	const (
-		// A lamp whose tilt is under this share of its level is evenly lit, and not cut by the shutter.
-		evenShare = 0.15
 		// Above this share of saturation a level no longer says how bright the lamp is.
 		nearlyClipped = 0.66
 		// A dimmed lamp is narrower by this many deviations of the noise, and by this many pixels.
@@ -29,10 +27,9 @@ func unclip(readings []Reading) bool {
 		return false
 	}
 	saturated := dsp.Median(clipped)
-	isEven := func(r *Reading) bool { return dsp.Abs(r.TiltX)+dsp.Abs(r.TiltY) < evenShare*r.Body }
 	var bright []int
 	for i := range readings {
-		if r := &readings[i]; r.Spread > 0 && r.Body > nearlyClipped*saturated && isEven(r) {
+		if r := &readings[i]; r.Spread > 0 && r.Body > nearlyClipped*saturated && r.isEven() {
 			bright = append(bright, i)
 		}
 	}
@@ -53,7 +50,7 @@ func unclip(readings []Reading) bool {
 	gain, next := 2*dsp.Median(dimmedLevels)/saturated, 0
 	for i := range readings {
 		r := &readings[i]
-		lit := !isEven(r) && r.Body > evenShare*saturated
+		lit := !r.isEven() && r.Body > evenShare*saturated
 		if next < len(bright) && bright[next] == i {
 			lit, next = narrowings[next] <= divide, next+1
 		}

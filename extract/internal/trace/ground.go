@@ -34,21 +34,52 @@ func chooseMeasure(readings []Reading) {
 	}
 	var unrests [len(choices)]float32
 	best, levels := 0, make([]float32, 0, len(readings))
+	measures := make([]Measure, len(readings))
+	take := func(k int) {
+		for i := range readings {
+			measures[i] = choices[k].of(&readings[i])
+		}
+		levelClipped(measures)
+	}
 	for k, choice := range choices {
+		take(k)
 		levels = levels[:0]
 		for i := range readings {
 			if readings[i].InView {
-				levels = append(levels, choice.of(&readings[i]).Body)
+				levels = append(levels, measures[i].Body)
 			}
 		}
 		if unrests[k] = choice.handicap * max(unrest(levels), calmEnough); unrests[k] < unrests[best] {
 			best = k
 		}
 	}
+	take(best)
 	for i := range readings {
-		readings[i].Measure = choices[best].of(&readings[i])
+		readings[i].Measure = measures[i]
 	}
 }
+
+// levelClipped gives one level to the frames in which the whole lamp is clipped. The ground adds nothing to those, so
+// taking it off has made them differ.
+func levelClipped(measures []Measure) {
+	var whole []int
+	var levels []float32
+	for i, m := range measures {
+		if m.Clipped && m.isEven() {
+			whole, levels = append(whole, i), append(levels, m.Body)
+		}
+	}
+	usual := dsp.Median(levels)
+	for _, i := range whole {
+		measures[i].Levels = Levels{Body: usual, Core: usual}
+	}
+}
+
+// isEven reports whether a lamp is evenly lit, and not cut by the shutter.
+func (l Levels) isEven() bool { return dsp.Abs(l.TiltX)+dsp.Abs(l.TiltY) < evenShare*l.Body }
+
+// evenShare is the share of its level below which a lamp's tilt is noise.
+const evenShare = 0.15
 
 func (m Measure) less(o Levels) Measure {
 	m.Levels = Levels{m.Body - o.Body, m.Core - o.Core, m.TiltX - o.TiltX, m.TiltY - o.TiltY}
