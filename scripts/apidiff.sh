@@ -25,9 +25,12 @@ present=$(internal_packages)
 		echo "s|\"$module/$from\"|\"$module/$to\"|" >>../moves.sed
 	done
 	[ ! -f ../moves.sed ] || find . -name '*.go' -exec sed -i -f ../moves.sed {} +
-	"$apidiff" -m -w ../api "$module"
+	"$apidiff" -m -allow-internal -w ../api "$module"
 )
-changes=$("$apidiff" -m -incompatible "$old/api" "$module" 2> >(grep -v '^Ignoring internal package' >&2))
+# Of the internal names, only the types that users can reach count, with their fields and methods.
+reachable='/(unit|codes|option)\.(\(\*)?(Box|Point|Seconds|Hertz|Value|Option|Setting)[.):]'
+changes=$("$apidiff" -m -allow-internal -incompatible "$old/api" "$module" |
+	reachable=$reachable awk '$0 ~ ENVIRON["reachable"] || ($2 == "package" ? $3 : $2) !~ /internal\//')
 if [ -n "$changes" ]; then
 	printf 'These exported names differ from release %s:\n%s\n' "$release" "$changes" >&2
 	exit 1
