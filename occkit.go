@@ -32,9 +32,9 @@ type Options struct {
 // that breaks midway gives a report with a warning.
 func Decode(ctx context.Context, path string, o Options) (*report.Report, error) {
 	options := pipeline.Options{
-Modes: o.Modes, ROI: o.ROI, RowTime: o.RowTime, CaptureRate: o.CaptureRate, From: o.From, To: o.To, Detail: o.Detail,
-AllLights: o.AllLights,
-}
+		Modes: o.Modes, ROI: o.ROI, RowTime: o.RowTime, CaptureRate: o.CaptureRate, From: o.From, To: o.To, Detail: o.Detail,
+		AllLights: o.AllLights,
+	}
 	for _, key := range slices.Sorted(maps.Keys(o.Set)) {
 		options.Settings = append(options.Settings, option.Setting{Key: option.Key(key), Value: o.Set[key]})
 	}

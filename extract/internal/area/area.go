@@ -110,7 +110,7 @@ func newArea(s sighting, film *scene.Film, first int) *Area {
 			a.carried[frame-first] = film.At(s.first).To(film.At(frame)).Shift(s.box.Centre())
 		}
 	}
-	a.conduct.note(&s)
+	a.note(&s)
 	a.carry(film)
 	return a
 }
@@ -166,7 +166,7 @@ func (a *Area) add(s sighting, cell float64) {
 		last.speed = p.speed
 	}
 	a.sightings, a.lean = append(a.sightings[max(0, len(a.sightings)-remembered):], p), a.lean+s.lean
-	a.conduct.note(&s)
+	a.note(&s)
 }
 
 // slideTo is how much further along its lines a light has moved than a shift says, by the middles of the lines that

@@ -16,8 +16,6 @@ type spot struct {
 	w, h float64
 }
 
-func (s spot) box() unit.Box { return unit.Around(s.at, s.w, s.h) }
-
 func (s spot) size() float64 { return max(s.w, s.h) }
 
 // look is what tells one lamp from another, wherever they are.

@@ -12,7 +12,7 @@ type Tally struct {
 // Add counts one outcome.
 func (t *Tally) Add(o *Outcome) {
 	t.Scenes, t.Sent, t.Good, t.Wrong = t.Scenes+1, t.Sent+o.Sent, t.Good+o.Good, t.Wrong+o.Wrong
-	if t.Following.merge(o.Following); o.Passed() {
+	if t.merge(o.Following); o.Passed() {
 		t.Passed++
 	}
 }
@@ -20,7 +20,7 @@ func (t *Tally) Add(o *Outcome) {
 // Merge adds another tally.
 func (t *Tally) Merge(o Tally) {
 	*t = Tally{t.Scenes + o.Scenes, t.Passed + o.Passed, t.Sent + o.Sent, t.Good + o.Good, t.Wrong + o.Wrong, t.Following}
-	t.Following.merge(o.Following)
+	t.merge(o.Following)
 }
 
 func (t Tally) String() string {
