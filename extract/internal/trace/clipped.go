@@ -9,14 +9,8 @@ import (
 // unclip restores a dimmed level that saturation hid, and reports whether the lamp clips. A saturated lamp looks
 // narrower when it is dimmed. How much it is dimmed cannot be told, so it is taken to be half.
 func unclip(readings []Reading) bool {
-	const (
-		// Above this share of saturation a level no longer says how bright the lamp is.
-		nearlyClipped = 0.66
-		// A dimmed lamp is narrower by this many deviations of the noise, and by this many pixels.
-		clearDeviations, leastNarrowing = 3.5, 0.25
-		// It must be so in this many frames, and in this share of the bright ones.
-		leastFrames, leastShare = 4, 0.04
-	)
+	// Above this share of saturation a level no longer says how bright the lamp is.
+	const nearlyClipped = 0.66
 	var clipped []float32
 	for i := range readings {
 		if readings[i].Clipped {
@@ -34,20 +28,19 @@ func unclip(readings []Reading) bool {
 		}
 	}
 	narrowings, divide := narrowingsOf(readings, bright)
-	var full, dimmed, dimmedLevels []float32
+	var full, dimmed widths
 	for k, i := range bright {
 		if narrowings[k] > divide {
-			dimmed, dimmedLevels = append(dimmed, narrowings[k]), append(dimmedLevels, readings[i].Body)
+			dimmed.add(narrowings[k], &readings[i])
 		} else {
-			full = append(full, narrowings[k])
+			full.add(narrowings[k], &readings[i])
 		}
 	}
-	noise := float32(math.Sqrt(float64(dsp.Variance(full))))
-	if len(dimmed) < leastFrames || float64(len(dimmed)) < leastShare*float64(len(bright)) || dsp.Median(dimmed)-dsp.Median(full) < max(clearDeviations*noise, leastNarrowing) {
+	if !dimmed.standApartFrom(full) {
 		return true
 	}
 	// Where the shutter cuts the lamp, the lit part is taken to be fully lit.
-	gain, next := 2*dsp.Median(dimmedLevels)/saturated, 0
+	gain, next := 2*dsp.Median(dimmed.levels)/saturated, 0
 	for i := range readings {
 		r := &readings[i]
 		lit := !r.isEven() && r.Body > evenShare*saturated
@@ -59,6 +52,34 @@ func unclip(readings []Reading) bool {
 		}
 	}
 	return true
+}
+
+// widths is some bright frames, and how much narrower than fully lit the lamp is in each.
+type widths struct {
+	narrowings, levels []float32
+	clipped            int
+}
+
+func (w *widths) add(narrowing float32, r *Reading) {
+	if w.narrowings, w.levels = append(w.narrowings, narrowing), append(w.levels, r.Body); r.Clipped {
+		w.clipped++
+	}
+}
+
+// standApartFrom reports whether the narrow frames show a level of their own. Compression makes the width vary too.
+func (w *widths) standApartFrom(full widths) bool {
+	const (
+		// A dimmed lamp is narrower by this many deviations of the noise, and by this many pixels.
+		clearDeviations, leastNarrowing = 3.5, 0.25
+		// It is so in leastFrames, and in between these shares of the bright ones.
+		leastFrames, leastShare, mostShare = 4, 0.04, 0.56
+		// A lamp that is still bright when dimmed is clipped in this share of its full frames.
+		clippedShare = 0.95
+	)
+	count, others := float64(len(w.levels)), float64(len(full.levels))
+	share, noise := count/(count+others), math.Sqrt(dsp.Variance(full.narrowings))
+	return count >= leastFrames && share >= leastShare && share <= mostShare && float64(full.clipped) >= clippedShare*others &&
+		float64(dsp.Median(w.narrowings)-dsp.Median(full.narrowings)) >= max(clearDeviations*noise, leastNarrowing)
 }
 
 // narrowingsOf gives, for some frames, how much narrower the lamp is than when fully lit, and the narrowing that best
