@@ -82,7 +82,7 @@ func (l *Lights) emitWindow(count int) error {
 	for _, t := range l.all() {
 		w.Lights = append(w.Lights, t.Lights(w.FirstFrame, count, l.newID)...)
 	}
-	w.Lights = withoutGlare(w.Lights)
+	w.Lights = withoutEchoes(w.Lights)
 	// In a video, stripes that never move are as likely blinds as a lamp, so they count only where nothing else does.
 	if l.emitted++; l.emitted == 1 && len(w.Lights) == 0 {
 		for _, light := range l.standing {

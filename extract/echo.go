@@ -8,10 +8,10 @@ import (
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
-// withoutGlare leaves out the lights that only echo a lamp beside them or within them.
-func withoutGlare(lights []*decoders.Light) []*decoders.Light {
+// withoutEchoes leaves out the lights that only repeat a lamp: its glare, and a second track that stayed on it for a while.
+func withoutEchoes(lights []*decoders.Light) []*decoders.Light {
 	return slices.DeleteFunc(slices.Clone(lights), func(l *decoders.Light) bool {
-		return slices.ContainsFunc(lights, func(lamp *decoders.Light) bool { return isGlareOf(l, lamp) })
+		return slices.ContainsFunc(lights, func(lamp *decoders.Light) bool { return isGlareOf(l, lamp) || isTwinOf(l, lamp) })
 	})
 }
 
@@ -40,4 +40,30 @@ func isGlareOf(l, lamp *decoders.Light) bool {
 		}
 	}
 	return dsp.Correlation(own, theirs) > leastCorrelation
+}
+
+// isTwinOf reports whether a small light spent much of the window on a lamp whose own track switches more.
+func isTwinOf(l, lamp *decoders.Light) bool {
+	// Of this many frames, spread over the window, they share the place in leastShared. Tracks that cross do in one.
+	const samples, leastShared = 12, 3
+	if l == lamp || l.Stripes != nil || lamp.Stripes != nil {
+		return false
+	}
+	shared := 0
+	for k := range samples {
+		frame := len(l.Trace) * (2*k + 1) / (2 * samples)
+		a, b := &l.Trace[frame], &lamp.Trace[frame]
+		if a.InView && b.InView && dsp.Abs(a.X-b.X)+dsp.Abs(a.Y-b.Y) < min(a.W, b.W)/2 {
+			shared++
+		}
+	}
+	return shared >= leastShared && activityOf(l) < activityOf(lamp)
+}
+
+// activityOf sums a light's changes from frame to frame, as shares of saturation.
+func activityOf(l *decoders.Light) (sum float64) {
+	for i := 1; i < len(l.Trace); i++ {
+		sum += l.Peak * float64(dsp.Abs(l.Trace[i].Level-l.Trace[i-1].Level))
+	}
+	return sum
 }
