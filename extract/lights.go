@@ -67,7 +67,10 @@ func (l *Lights) Borrow(width, height int, giveBack func(*video.Frame)) (kept in
 // pictures get fewer, to bound the memory.
 func delayFor(width, height int) int {
 	const heldPixels, fewest, most = 54 << 20, 2 * point.LookAround, 64
-	return dsp.Clamp(heldPixels/max(width*height, 1), fewest, most)
+	// A lamp that moves is lost with fewer than enough frames, which are worth up to mostPixels. Those are sixteen at 4K.
+	const enough, mostPixels = 16, 128 << 20
+	size := max(width*height, 1)
+	return dsp.Clamp(max(heldPixels/size, min(enough, mostPixels/size)), fewest, most)
 }
 
 // Crowded reports whether more lights changed at once than can be followed.
