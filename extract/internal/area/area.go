@@ -199,7 +199,7 @@ func (a *Area) sightingsAround(frame int) []placed {
 		return nil
 	}
 	to := from + 1
-	for to < len(a.sightings) && (a.sightings[to].middle() <= float64(frame+reach) || len(a.Readings) == 0) {
+	for to < len(a.sightings) && (a.sightings[to].middle() <= float64(frame+reach)) {
 		to++
 	}
 	return a.sightings[from:to]
@@ -238,7 +238,7 @@ func (a *Area) settle(frame, cell int) {
 	if len(a.outline.runs) > 0 && now.H < old.H && (now.W > stillFits*old.W || len(around) < 3) && old.Grow(2*float64(cell)).Intersect(now).Area() > stillFits*now.Area() {
 		return
 	}
-	if a.outline.sharedWith(&o) < stillFits || a.outline.box.IoU(o.box) < stillFits {
+	if a.outline.sharedWith(&o) < stillFits || a.outline.box.IoU(o.box) < stillFits || now.H > old.H+2*float64(cell) {
 		a.outline = o
 	}
 }

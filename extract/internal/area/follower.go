@@ -53,11 +53,13 @@ func (f *Follower) Sight(from int, ignored []unit.Box) {
 }
 
 // showing lists the latest sighting of each light that is surely striped now, with its box in the newest frame.
-func (f *Follower) showing() (sightings []sighting) {
+func (f *Follower) showing() []sighting { return f.latestOf((*Area).believed) }
+
+func (f *Follower) latestOf(counts func(*Area) bool) (sightings []sighting) {
 	// Stripes may stand still for this many frames.
 	const rest = 32
 	for _, a := range f.areas {
-		if s := a.latest().sighting; s.solid && s.isClear() && a.believed() && !a.ended && f.film.End()-s.first < rest {
+		if s := a.latest().sighting; s.solid && s.isClear() && counts(a) && !a.ended && f.film.End()-s.first < rest {
 			s.box = a.boxAt(a.end() - 1)
 			sightings = append(sightings, s)
 		}
@@ -68,8 +70,9 @@ func (f *Follower) showing() (sightings []sighting) {
 // Striped lists where stripes would pass for the camera's motion.
 func (f *Follower) Striped() (busy []scene.Busy) {
 	// Stripes that cover this share of the picture lie on scenery. Any others are a lamp's, which is no guide at all.
-	const wallShare = 0.7
-	for _, s := range slices.Concat(f.showing(), f.sightings) {
+	const wallShare = 0.85
+	// Stripes that have steered the camera seem to stand still, and would never come to be believed.
+	for _, s := range slices.Concat(f.latestOf(func(a *Area) bool { return a.lively > 0 || a.believed() }), f.sightings) {
 		switch {
 		case !s.solid || !s.isStriped():
 		case s.box.Area() > wallShare*f.roi.Area():

@@ -91,7 +91,7 @@ func (t *Track) sizeAround(frame int) look {
 	w, h := dsp.Quantile(widths, leaning), dsp.Quantile(heights, leaning)
 	// The shutter can cut every frame for a while, but it leaves one side whole, and a lamp keeps its form.
 	const formKept = 0.93
-	aspect := size.w / size.h
+	aspect := t.w / t.h
 	w, h = max(w, formKept*h*aspect), max(h, formKept*w/aspect)
 	// A change of size moves the rim, so a small one is followed only by this share in a block.
 	const smallChange, slowly = 0.08, 0.25
