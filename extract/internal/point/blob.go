@@ -77,7 +77,7 @@ func (l *look) approach(o *look) {
 	}
 	if o.contrast() > fullyLit*l.contrast() {
 		// The shutter cuts only one side short, so a lamp shrinks only as far as both sides do, and else keeps most of its form.
-		const formLost = 0.02
+		const formLost = 0.1
 		scale := min(1, max(o.w/l.w, o.h/l.h))
 		w, h := max(o.w, scale*l.w+formLost*(o.w-scale*l.w)), max(o.h, scale*l.h+formLost*(o.h-scale*l.h))
 		l.w, l.h = l.w+pace(l.w, w)*(w-l.w), l.h+pace(l.h, h)*(h-l.h)
