@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/analyze"
 )
 
@@ -64,8 +63,7 @@ func (g *gatherer) isPartOf(id, lamp decoders.LightID) bool {
 	// Glare reaches this share of a lamp's size beyond its edge.
 	const glareShare = 0.25
 	own, other := g.lights[id].box, g.lights[lamp].box
-	area := func(b unit.Box) float64 { return b.W * b.H }
-	if id == lamp || !g.isWon(lamp) && (area(other) < area(own) || area(other) == area(own) && lamp > id) {
+	if id == lamp || !g.isWon(lamp) && (other.Area() < own.Area() || other.Area() == own.Area() && lamp > id) {
 		return false
 	}
 	return other.Grow(glareShare*min(other.W, other.H)).Holds(own.Centre()) || own.Holds(other.Centre())
