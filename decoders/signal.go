@@ -51,6 +51,9 @@ type Light struct {
 	Clipped bool
 	// Stripes is nil for a light too small to show any.
 	Stripes *Stripes
+	// Twin is the nearest lamp that looks as this one does when it is lit, and never changes. It is not among the
+	// window's lights, and is nil if there is none.
+	Twin *Light
 }
 
 // Sample is a light in one frame. Levels are linear in light, with the background and exposure drift taken out:

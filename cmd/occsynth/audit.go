@@ -18,6 +18,7 @@ func auditCommand() *cli.Command {
 			seedFlag(),
 			&cli.IntFlag{Name: "signal-packets", Value: 100_000, Usage: "the `NUMBER` of packets to send at the signal level"},
 			&cli.IntFlag{Name: "video-packets", Value: 1000, Usage: "the `NUMBER` of packets to send through video"},
+			&cli.StringSliceFlag{Name: "backdrop", Usage: "set half of the filmed scenes into the photos and films at `PATH`; may be repeated", TakesFile: true},
 			&cli.Float64Flag{Name: "minutes", Value: 30, Usage: "the `LENGTH` of the footage with no transmitter"},
 		},
 		Action: audit,
@@ -26,7 +27,11 @@ func auditCommand() *cli.Command {
 
 // audit ends with status 1 if any packet is wrong.
 func audit(c *cli.Context) error {
-	wrong, plan := 0, trial.Plan{First: c.Uint64("seed"), Log: c.App.ErrWriter}
+	backdrops, err := backdropsOf(c)
+	if err != nil {
+		return err
+	}
+	wrong, plan := 0, trial.Plan{First: c.Uint64("seed"), Log: c.App.ErrWriter, Backdrops: backdrops}
 	for _, part := range []string{"signal", "video", "footage"} {
 		run := study.Audit
 		if plan.Count, plan.Signals = c.Int(part+"-packets"), part == "signal"; part == "footage" {

@@ -23,6 +23,7 @@ func sweepCommand() *cli.Command {
 			modesFlag(), seedFlag(),
 			&cli.StringFlag{Name: "field", Usage: "film plain scenes under a field `CONDITION` instead, such as walking, or all"},
 			&cli.StringSliceFlag{Name: "backdrop", Usage: "set lamps, half of them moving, into the photos and films at `PATH`, a file or a folder; may be repeated", TakesFile: true},
+			&cli.BoolFlag{Name: "strangers", Usage: "film transmitters that use none of this project's choices instead"},
 			&cli.IntFlag{Name: "scenes", Value: 20, Usage: "the `NUMBER` of scenes for each mode"},
 			&cli.BoolFlag{Name: "signals", Usage: "skip the video, and give the modes ideal signals with a little noise"},
 			&cli.StringFlag{Name: "keep", Usage: "keep the clips that fail in `DIR`", TakesFile: true},
@@ -69,13 +70,27 @@ func conditionsOf(c *cli.Context) (conditions []trial.Condition, err error) {
 	return conditions, nil
 }
 
-// generatorsOf gives the scenes in drawn rooms, or with --backdrop those in the user's scenery.
+// generatorsOf gives this project's transmitters or strangers', in drawn rooms or with --backdrop in the user's scenery.
 func generatorsOf(c *cli.Context) ([]trial.Generator, error) {
-	if !c.IsSet("backdrop") {
-		return trial.Generators(), nil
+	generators := trial.Generators()
+	if c.Bool("strangers") {
+		generators = trial.Strangers()
 	}
-	if c.IsSet("field") || c.Bool("signals") {
-		return nil, errors.New("--backdrop has scenes of its own: give it without --field and --signals")
+	switch {
+	case c.IsSet("field") && (c.IsSet("backdrop") || c.Bool("strangers")) || c.Bool("signals") && c.IsSet("backdrop"):
+		return nil, errors.New("--backdrop and --strangers have scenes of their own: give them without --field, and --backdrop without --signals")
+	case c.Bool("signals"):
+		return trial.OfLights(generators), nil
+	case !c.IsSet("backdrop"):
+		return generators, nil
+	}
+	paths, err := backdropsOf(c)
+	return trial.InScenery(generators, paths), err
+}
+
+func backdropsOf(c *cli.Context) ([]string, error) {
+	if !c.IsSet("backdrop") {
+		return nil, nil
 	}
 	found, err := batch.Find(c.Context, c.StringSlice("backdrop"), nil)
 	if err = errors.Join(append(found.Problems, err)...); err != nil {
@@ -88,7 +103,7 @@ func generatorsOf(c *cli.Context) ([]trial.Generator, error) {
 	if len(paths) == 0 {
 		return nil, fmt.Errorf("there is no video or picture in %s", strings.Join(c.StringSlice("backdrop"), ", "))
 	}
-	return trial.InScenery(paths), nil
+	return paths, nil
 }
 
 // sweep ends with status 1 if under 98 % pass or any packet is wrong.

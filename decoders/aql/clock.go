@@ -56,18 +56,54 @@ type shown struct {
 	cells []colour
 }
 
-// vote gathers the frames of each tick of the corners' clock.
-func vote(g *decoders.Grid, reds [4][]float64) (blocks []shown, rate float64) {
-	mean := func(i int) float64 { return (reds[0][i] + reds[1][i] + reds[2][i] + reds[3][i]) / 4 }
-	var events []dsp.Event
-	var gaps []float64
+// cornerEvents lists the times at which the corners' clock turns.
+func cornerEvents(g *decoders.Grid, reds [4][]float64) (events []dsp.Event) {
 	for i := 1; i < len(g.Frames); i++ {
-		if a, b := mean(i-1)-0.5, mean(i)-0.5; (a > 0) != (b > 0) {
+		if a, b := meanRed(reds, i-1)-0.5, meanRed(reds, i)-0.5; (a > 0) != (b > 0) {
 			step := float64(g.Frames[i].Time - g.Frames[i-1].Time)
-			if events = append(events, dsp.Event{At: float64(g.Frames[i-1].Time) + step*a/(a-b), Width: step / 2}); len(events) > 1 {
-				gaps = append(gaps, events[len(events)-1].At-events[len(events)-2].At)
+			events = append(events, dsp.Event{At: float64(g.Frames[i-1].Time) + step*a/(a-b), Width: step / 2})
+		}
+	}
+	return events
+}
+
+func meanRed(reds [4][]float64, frame int) float64 {
+	return (reds[0][frame] + reds[1][frame] + reds[2][frame] + reds[3][frame]) / 4
+}
+
+// cellEvents lists the times at which the cells in the middle of the grid change. A rolling shutter tears a change
+// less across those, and an exposure shares it between two steps at most.
+func cellEvents(g *decoders.Grid) (events []dsp.Event) {
+	// Half of the bits change with a block. A change of less than this many coded levels on average is none.
+	const leastChange, ofUsual = 12, 0.4
+	changes, both := make([]float64, len(g.Frames)+1), make([]float64, len(g.Frames))
+	for i := 1; i < len(g.Frames); i++ {
+		count := 0.0
+		for j, now := range g.Frames[i].Colour {
+			if x, y := j%g.Columns, j/g.Columns; 3*x/g.Columns == 1 && 3*y/g.Rows == 1 {
+				for channel, v := range now {
+					changes[i], count = changes[i]+float64(dsp.Abs(v-g.Frames[i-1].Colour[j][channel])), count+1
+				}
 			}
 		}
+		changes[i] /= count
+		both[i] = changes[i] + changes[i-1]
+	}
+	least := max(leastChange, ofUsual*dsp.Quantile(both, 0.9))
+	for i := 1; i < len(g.Frames); i++ {
+		before, own, after := changes[i-1], changes[i], changes[i+1]
+		if step := float64(g.Frames[i].Time - g.Frames[i-1].Time); own >= before && own > after && own+max(before, after) > least {
+			events = append(events, dsp.Event{At: float64(g.Frames[i].Time) + step*((after-before)/(own+max(before, after))-0.5), Width: step / 2})
+		}
+	}
+	return events
+}
+
+// vote gathers the frames of each tick of the clock that the events keep. Reds is empty where the corners keep none.
+func vote(g *decoders.Grid, events []dsp.Event, reds [4][]float64) (blocks []shown, rate float64) {
+	var gaps []float64
+	for i := 1; i < len(events); i++ {
+		gaps = append(gaps, events[i].At-events[i-1].At)
 	}
 	usual := dsp.Quantile(gaps, 0.2)
 	if gaps = slices.DeleteFunc(gaps, func(gap float64) bool { return gap > 1.6*usual }); len(gaps) == 0 {
@@ -83,7 +119,9 @@ func vote(g *decoders.Grid, reds [4][]float64) (blocks []shown, rate float64) {
 		}
 		end, parity := first, 0.0
 		for ; end < len(g.Frames) && float64(g.Frames[end].Time) < tick+1/rate; end++ {
-			parity += mean(end) - 0.5
+			if reds[0] != nil {
+				parity += meanRed(reds, end) - 0.5
+			}
 		}
 		blocks = append(blocks, shown{decoders.Seconds(tick), blend(g, reds, first, end, parity > 0, tick+0.5/rate, rate)})
 	}
@@ -98,16 +136,20 @@ func blend(g *decoders.Grid, reds [4][]float64, first, end int, red bool, middle
 	}
 	cells, weights := make([]colour, g.Columns*g.Rows), make([]float64, g.Columns*g.Rows)
 	for i := first; i < end; i++ {
-		var right [4]float64
-		for k := range right {
+		right := [4]float64{1, 1, 1, 1}
+		for k := 0; k < len(right) && reds[0] != nil; k++ {
 			if right[k] = reds[k][i]; !red {
 				right[k] = 1 - right[k]
 			}
 		}
 		whole := (0.05 + math.Pow(slices.Min(right[:]), 4)) * max(0.03, 1-dsp.Square(2*rate*(float64(g.Frames[i].Time)-middle)))
+		if reds[0] == nil {
+			// With no corner to show a torn frame, only the frames nearest to the middle are trusted.
+			whole = math.Pow(whole, 8)
+		}
 		for j, coded := range g.Frames[i].Colour {
 			x, y := float64(j%g.Columns)/float64(g.Columns-1), float64(j/g.Columns)/float64(g.Rows-1)
-			weight := whole*dsp.Square(dsp.Square((right[0]*(1-x)+right[1]*x)*(1-y)+(right[2]*(1-x)+right[3]*x)*y)) + 1e-9
+			weight := whole*dsp.Square(dsp.Square((right[0]*(1-x)+right[1]*x)*(1-y)+(right[2]*(1-x)+right[3]*x)*y)) + 1e-15
 			for channel, v := range linear(coded) {
 				cells[j][channel] += weight * v
 			}

@@ -16,18 +16,27 @@ import (
 )
 
 func (c *codec) ReadGrid(g *decoders.Grid) decoders.Finding {
-	f := decoders.Finding{Mode: name, Why: "the corners keep no clock in red"}
+	f := decoders.Finding{Mode: name, Why: "its cells do not change in blocks"}
 	if min(g.Columns, g.Rows) < leastSide {
 		return f
 	}
 	reds := clockOf(g)
-	if reds[0] == nil {
+	events := cellEvents(g)
+	if reds[0] != nil {
+		events = cornerEvents(g, reds)
+	}
+	if len(events) == 0 {
 		return f
 	}
-	seen, rate := vote(g, reds)
+	seen, rate := vote(g, events, reds)
 	way, opens := findTraining(g, seen)
 	f.Outlines, f.Estimates.Clock = way.Outlines(g), unit.Hertz(rate)
 	first := slices.Index(opens, true)
+	if first < 0 || len(c.Preamble) > 0 {
+		if other := c.readByCode(g, seen, rate); reds[0] == nil || other.Score > decoders.Floor {
+			return other
+		}
+	}
 	if f.Score, f.Why = 0.3, "the corners keep a clock, but no block is the training block"; first < 0 {
 		if len(seen) > 3 && slices.IndexFunc(seen, func(s shown) bool { return s.cells != nil && s.onlyOneCornerLacksBlue(g) }) >= 0 {
 			f.Score, f.Notes = 0.52, []string{"no training block was seen, so no packet starts in the clip: film for longer"}
@@ -50,7 +59,7 @@ func (c *codec) ReadGrid(g *decoders.Grid) decoders.Finding {
 	f.Estimates.SNR = dsp.Decibels(0.25, dsp.Median(noises))
 	// Filler is a codeword too, so the likeliest code is only tried first.
 	var best decoders.Finding
-	for _, code := range slices.Compact([]blocks.Code{findCode(ratios, 3*len(cells)), blocks.Plain, blocks.RS, blocks.Convolutional}) {
+	for _, code := range slices.Compact([]blocks.Code{findCode(ratios, 3*len(cells)), blocks.Plain, blocks.RS, blocks.Convolutional, blocks.Tailless}) {
 		if code.Capacity(3*len(cells)) <= len(longAb[0]) || verdict.Good(best.Packets) > 0 {
 			continue
 		}

@@ -1,6 +1,6 @@
 // Package cmfsk is camera M-ary frequency shift keying: square waves at fᵢ = f₀ + i·Δf, read from stripes.
 //
-//	packet   | f₀ | f₃₃ | symbol | symbol | … |      the symbols carry the default frame
+//	packet   | f₀ | f₃₃ | symbol | symbol | … |      the symbols carry the default frame, or bare bits
 //	symbol   | Ab (0, 1 or 2 bits) | data |          value v is sent as f(v+1), or f(v+2) from 32 on
 //
 // With 2-PSK, two lamps send the same tone and their relative phase is the Ab.
@@ -10,7 +10,7 @@ import (
 	"errors"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -21,7 +21,7 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.StripedLamps, Summary: "32- or 64-FSK with a clock bit, and its two-lamp 2-PSK hybrid",
 	New: func() decoders.Codec {
-		return &codec{Format: frames.Default(), base: 200, step: 50, order: "32", abBits: 1}
+		return &codec{Format: framing.Default(), base: 200, step: 50, order: "32"}
 	},
 }
 
@@ -33,7 +33,7 @@ const (
 )
 
 type codec struct {
-	frames.Format
+	framing.Format
 	base, step, rate unit.Hertz
 	order            string
 	abBits           int
@@ -41,12 +41,12 @@ type codec struct {
 }
 
 func (c *codec) Options() []option.Option {
-	return append(c.Format.Options(),
+	return append(c.Format.Options(), c.OuterOption(),
 		option.Rate(&c.base, "base", 50, 5000, "the first preamble tone, f0"),
 		option.Rate(&c.rate, "symbol-rate", 1, 120, "symbols a second; a transmitter's auto is 10").Chosen(),
 		option.Rate(&c.step, "step", 10, 1000, "the distance between tones").Chosen().ForTransmit(),
 		option.Enum(&c.order, "order", "the number of data tones", "32", "64").ForTransmit(),
-		option.Int(&c.abBits, "ab", 1, 2, "clock bits in a symbol").ForTransmit(),
+		option.Int(&c.abBits, "ab", 1, 2, "clock bits in a symbol; a transmitter's auto is 1"),
 		option.Bool(&c.psk, "psk", "send the clock bit as the phase between two lamps").ForTransmit(),
 	)
 }
@@ -68,7 +68,7 @@ func toneOf(value int) int {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	l, lamps := layout{5, c.abBits}, 1
+	l, lamps := layout{5, max(c.abBits, 1)}, 1
 	if c.order == "64" {
 		l.width = 6
 	}

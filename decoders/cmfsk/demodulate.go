@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
-	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
@@ -120,10 +118,12 @@ func (c *codec) read(group []*heard, detail bool) decoders.Finding {
 	step := unit.Hertz(math.Round(g.step/float64(rowTime)*10) / 10)
 	f.Found = []option.Setting{option.Found("step", step)}
 	evidence := fmt.Sprintf("tones %v apart fit %.0f%%", step, 100*g.fit)
+	opposed := 0.0
 	if len(group) > 1 {
-		evidence += fmt.Sprintf(", the lamps are in opposite phase %.0f%% of the time", 100*group[0].opposed(group[1]))
+		opposed = group[0].opposed(group[1])
+		evidence += fmt.Sprintf(", the lamps are in opposite phase %.0f%% of the time", 100*opposed)
 	}
-	return c.unpack(f, symbols, unit.Hertz(rate).Period(), evidence, detail)
+	return c.unpack(f, symbols, unit.Hertz(rate).Period(), opposed, evidence, detail)
 }
 
 // listen matches every tone to each tick of the clock, whose phase it takes from the changes nearby.
@@ -151,91 +151,4 @@ func listen(lamps []*stripes.Lamp, span decoders.Interval, g grid, events []dsp.
 		symbols = append(symbols, s)
 	}
 	return symbols, dsp.Median(snrs)
-}
-
-// unpack tries each layout of a symbol, and keeps the one under which most packets hold.
-func (c *codec) unpack(base decoders.Finding, symbols []symbol, period unit.Seconds, evidence string, detail bool) (best decoders.Finding) {
-	var starts []int
-	for i := 0; i+1 < len(symbols); i++ {
-		// No data symbol uses either tone. In a small lamp f₀ may not show a whole stripe.
-		first, second := symbols[i].tone, symbols[i+1].tone
-		if second == secondPreamble && first != secondPreamble || first == 0 && second < 0 {
-			starts = append(starts, i)
-		}
-	}
-	best = base
-	layouts := []layout{{5, 1}, {5, 2}, {5, 0}, {6, 1}, {6, 2}, {6, 0}}
-	if len(symbols) > 0 && len(symbols[0].likelihoods) > secondPreamble+1 {
-		layouts = slices.Concat(layouts[3:], layouts[:3])
-	}
-	for _, l := range layouts {
-		f := base
-		f.Found = append(slices.Clone(base.Found), option.Found("order", 1<<l.width), option.Found("ab", l.ab))
-		if l.ab == 0 {
-			f.Found[len(f.Found)-1] = option.Found("psk", "on")
-		}
-		stream, onBeat := l.stream(symbols, starts, period, &f, detail)
-		c.Read(stream, &f, detail)
-		fallback := 0.3
-		if len(starts) > 0 && (l.ab > 0 && onBeat > 0.85 || l.ab == 0 && len(base.Lamps) > 1 && len(starts) > 1 && base.Score > fallback) {
-			fallback = 0.6
-		}
-		verdict.Rate(&f, fmt.Sprintf("%s; %d preambles", evidence, len(starts)), fallback)
-		if f.Score > best.Score {
-			best = f
-		}
-	}
-	return best
-}
-
-// stream cuts the symbols into bursts. It also returns the share of them whose first Ab is as it should be.
-func (l layout) stream(symbols []symbol, starts []int, period unit.Seconds, f *decoders.Finding, detail bool) (*frames.Stream, float64) {
-	s := &frames.Stream{Stride: l.dataBits(), Symbol: period}
-	// A few symbols are right by chance, so two count as wrong from the start.
-	right, seen := 0.0, 2.0
-	for n, start := range starts {
-		b, end := frames.Burst{Start: symbols[start].start, Body: symbols[start].start + 2*period, Cut: n+1 == len(starts)}, len(symbols)
-		if !b.Cut {
-			end = max(starts[n+1], start+2)
-		}
-		for i, sym := range symbols[start+2 : end] {
-			value, ratios := l.bits(sym)
-			if value >= 0 {
-				seen++
-			}
-			if value >= 0 && l.ab > 0 && value>>(l.width-1) != l.clockBits(i)>>(l.ab-1) {
-				value, ratios = -1, make([]float32, len(ratios))
-			}
-			if value >= 0 {
-				right++
-			} else if i+start+3 < len(symbols) {
-				f.Missed = append(f.Missed, decoders.Interval{Start: sym.start, End: sym.start + period})
-			}
-			if b.Ratios, b.Symbols = append(b.Ratios, ratios...), append(b.Symbols, value); detail {
-				f.Spans = append(f.Spans, verdict.SymbolSpan(sym.start, period, value, ratios...))
-			}
-		}
-		s.Bursts = append(s.Bursts, b)
-	}
-	if len(starts) > 0 {
-		for _, sym := range symbols[:starts[0]] {
-			_, ratios := l.bits(sym)
-			s.Lead = append(s.Lead, ratios...)
-		}
-	}
-	return s, right / seen
-}
-
-// bits gives a symbol's value, or -1, and the ratios of its data bits.
-func (l layout) bits(s symbol) (value int, ratios []float32) {
-	likelihoods := make([]float64, 1<<l.width)
-	for v := range likelihoods {
-		if likelihoods[v] = slices.Min(s.likelihoods); toneOf(v) < len(s.likelihoods) {
-			likelihoods[v] = s.likelihoods[toneOf(v)]
-		}
-	}
-	if value = dsp.ArgMax(likelihoods); toneOf(value) != s.tone {
-		return -1, make([]float32, l.dataBits())
-	}
-	return value, verdict.Bits(likelihoods, l.width)[l.ab:]
 }

@@ -2,7 +2,8 @@
 //
 //	sub-packet   | preamble | front Ab | data | parity | unused 0s | rear Ab | filler 0101… |
 //
-// All between the preamble and the filler is line coded. The inner code covers front Ab, data and rear Ab.
+// All between the preamble and the filler is line coded. The inner code covers front Ab, data and rear Ab. Its parity
+// may also come before the data, or after the rear Ab.
 package cook
 
 import (
@@ -11,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -23,7 +24,7 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.StripedLamps, Summary: "on-off chips in repeated sub-packets, Manchester or 4B6B",
 	New: func() decoders.Codec {
-		return &codec{Format: frames.Default(), number: 1, line: option.Auto, inner: option.Auto, abBits: 1}
+		return &codec{Format: framing.Default(), number: 1, line: option.Auto, inner: option.Auto, parity: option.Auto, abBits: 1}
 	},
 }
 
@@ -47,11 +48,19 @@ func (i inner) code() codes.Hamming {
 
 // layout is the form of a sub-packet.
 type layout struct {
-	line  codes.Line
-	chips int
-	inner inner
-	ab    int
+	line   codes.Line
+	chips  int
+	inner  inner
+	ab     int
+	parity placing
+	// tail is the number of coded bits after the rear Ab, where there is no inner code that is known.
+	tail int
 }
+
+// placing says where the parity is. The zero value is beforeRear.
+type placing string
+
+const beforeData, beforeRear, afterRear placing = "first", "middle", "last"
 
 type numbered struct {
 	clock unit.Hertz
@@ -60,10 +69,10 @@ type numbered struct {
 
 // modes are the draft's modes 1 to 4.
 var modes = []numbered{
-	{2200, layout{codes.Manchester, 22, shortInner, 1}},
-	{2200, layout{codes.FourBSixB, 37, longInner, 1}},
-	{4400, layout{codes.Manchester, 74, longInner, 1}},
-	{4400, layout{codes.FourBSixB, 74, noInner, 1}},
+	{2200, layout{line: codes.Manchester, chips: 22, inner: shortInner, ab: 1}},
+	{2200, layout{line: codes.FourBSixB, chips: 37, inner: longInner, ab: 1}},
+	{4400, layout{line: codes.Manchester, chips: 74, inner: longInner, ab: 1}},
+	{4400, layout{line: codes.FourBSixB, chips: 74, inner: noInner, ab: 1}},
 }
 
 var preambles = map[codes.Line]codes.Bits{codes.Manchester: codes.MustBits("011100"), codes.FourBSixB: codes.MustBits("0011111000")}
@@ -87,7 +96,7 @@ func (l layout) words() int {
 // contentBits counts front Ab, data and rear Ab.
 func (l layout) contentBits() int {
 	if l.inner == noInner {
-		return l.codedBits()
+		return l.codedBits() - l.tail
 	}
 	return l.words() * l.inner.code().K
 }
@@ -96,18 +105,29 @@ func (l layout) dataBits() int { return l.contentBits() - 2*l.ab }
 
 // places gives the place on the air of each content bit, and then of each parity bit.
 func (l layout) places() []int {
-	var places []int
-	content := l.contentBits()
-	for i := range content {
-		if i >= content-l.ab {
-			i += l.codedBits() - content
-		}
-		places = append(places, i)
+	content, parity := l.contentBits(), l.words()*(l.inner.code().N-l.inner.code().K)
+	data, checks := l.ab, content-l.ab
+	switch l.parity {
+	case beforeData:
+		data, checks = l.ab+parity, l.ab
+	case afterRear:
+		checks = content
 	}
-	for i := range l.words() * (l.inner.code().N - l.inner.code().K) {
-		places = append(places, content-l.ab+i)
+	var places []int
+	for _, part := range [][2]int{{0, l.ab}, {data, l.dataBits()}, {l.rear(), l.ab}, {checks, parity}} {
+		for i := range part[1] {
+			places = append(places, part[0]+i)
+		}
 	}
 	return places
+}
+
+// rear is the place on the air of the rear Ab.
+func (l layout) rear() int {
+	if l.inner == noInner || l.parity == afterRear {
+		return l.contentBits() - l.ab
+	}
+	return l.codedBits() - l.ab
 }
 
 func (l layout) clockBits(index int) codes.Bits {
@@ -137,33 +157,32 @@ func usualRepeats(clock unit.Hertz, chips int) int {
 }
 
 type codec struct {
-	frames.Format
+	framing.Format
 	number, chips, repeats, abBits int
 	clock                          unit.Hertz
 	line                           codes.Line
 	inner                          inner
+	parity                         placing
 }
 
 func (c *codec) Options() []option.Option {
-	return []option.Option{
+	return append(c.Description.Options(),
 		option.Rate(&c.clock, "clock", 200, 100_000, "chips a second"),
 		option.Int(&c.chips, "chips", 14, 1024, "the length of a sub-packet"),
 		option.Enum(&c.line, "line", "the line code", option.Auto, codes.Manchester, codes.FourBSixB),
 		option.Enum(&c.inner, "inner", "the inner code", option.Auto, noInner, shortInner, longInner),
+		option.Enum(&c.parity, "parity", "where the inner code's parity is: before the data, before the rear Ab, or after that", option.Auto, beforeData, beforeRear, afterRear).Chosen(),
 		option.Int(&c.repeats, "repeats", 1, 64, "sub-packets in a packet"),
-		frames.CRCOption(&c.CRC),
+		framing.CRCOption(&c.CRC),
 		option.Int(&c.number, "variant", 1, 4, "the draft's mode, which fills in what is left at auto").ForTransmit(),
 		option.Int(&c.abBits, "ab", 1, 2, "clock bits at each end").ForTransmit(),
 		option.Bool(&c.Outer, "rs", "send the payload in the default frame with RS(15,11)").ForTransmit(),
-	}
+	)
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	if err := m.PayloadOnly(); err != nil {
-		return nil, err
-	}
 	l := modes[c.number-1]
-	l.clock, l.chips, l.ab = cmp.Or(c.clock, l.clock), cmp.Or(c.chips, l.chips), c.abBits
+	l.clock, l.chips, l.ab, l.parity = cmp.Or(c.clock, l.clock), cmp.Or(c.chips, l.chips), c.abBits, c.parity
 	if c.line != option.Auto {
 		l.line = c.line
 	}
@@ -174,32 +193,24 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	if size < 1 {
 		return nil, fmt.Errorf("a sub-packet of %d chips has no room for data", l.chips)
 	}
-	bits := append(m.Payload.Bits(), make(codes.Bits, dsp.Mod(-m.Payload.Len, size))...)
-	if c.Outer {
-		var err error
-		if bits, err = c.Encode(m.Payload, size); err != nil {
-			return nil, err
-		}
+	format := c.Format
+	format.Bare = !c.Outer
+	dealt, err := format.Deal(m, size, codes.Bits{0})
+	if err != nil {
+		return nil, err
 	}
-	var packets []emit.Sent
+	index, repeats := 0, cmp.Or(c.repeats, usualRepeats(l.clock, l.chips))
 	t := emit.Repeat(m, 1, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
-		w := waves[0]
-		start = w.End()
-		for data := range slices.Chunk(bits, size) {
-			sent, chips := emit.Sent{Start: w.End(), Message: emit.Message{Payload: codes.ValueOfBits(data)}}, l.encode(len(packets), data)
-			w.Chips(slices.Repeat(chips, cmp.Or(c.repeats, usualRepeats(l.clock, l.chips))), l.clock.Period())
-			sent.End = w.End()
-			packets = append(packets, sent)
+		start = waves[0].End()
+		for _, data := range dealt.Blocks {
+			waves[0].Chips(slices.Repeat(l.encode(index, data), repeats), l.clock.Period())
+			index++
 		}
-		return start, w.End()
+		return start, waves[0].End()
 	})
-	t.Setup = emit.Setup{Width: 960, Height: 540, LampSize: 0.95, Exposure: 60e-6, Length: max(2.5, 2.2*t.Cycle)}
-	if !c.Outer {
-		t.Sent, t.Setup.Length = packets, max(2, 1.2*t.Cycle)
-		return t, nil
-	}
-	for _, p := range packets[:len(bits)/size] {
-		t.Parts = append(t.Parts, p.Message)
+	dealt.Tell(t, unit.Seconds(repeats*l.chips)*l.clock.Period())
+	if t.Setup = (emit.Setup{Width: 960, Height: 540, LampSize: 0.95, Exposure: 60e-6, Length: max(2.5, 2.2*t.Cycle)}); dealt.Bare {
+		t.Setup.Length = max(2, 1.2*t.Cycle)
 	}
 	return t, nil
 }

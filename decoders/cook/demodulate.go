@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -45,8 +46,8 @@ func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
 			continue
 		}
 		s := c.bestGrouping(&locked, fragments, cmp.Or(c.repeats, usualRepeats(locked.Rate, locked.Length)))
-		if s.onBeat < 0.85 && c.repeats == 0 {
-			if other := c.bestGrouping(&locked, fragments, mostRepeats(fragments, len(preambles[k.line]))); other.onBeat > s.onBeat {
+		if s.beat < 0.85 && c.repeats == 0 {
+			if other := c.bestGrouping(&locked, fragments, mostRepeats(fragments, len(preambles[k.line]))); other.beat > s.beat {
 				s = other
 			}
 		}
@@ -65,9 +66,9 @@ type stream struct {
 	layout
 	grouping
 	packets []received
-	// phase is added to an index to give its Ab, and onBeat is the share of the Ab bits that then hold.
-	phase  int
-	onBeat float64
+	// phase is added to an index to give its Ab, and beat is the share of the Ab bits that then hold.
+	phase int
+	beat  float64
 }
 
 func (s *stream) merit(k *link) float64 {
@@ -78,7 +79,7 @@ func (s *stream) merit(k *link) float64 {
 	for _, p := range s.packets {
 		flaws += min(float64(p.flaws), 2) / float64(len(s.packets))
 	}
-	return 3 + s.onBeat + s.purity + k.Fit/4 - flaws + 0.05*float64(min(variantOf(s.line, s.chips, k.Rate), 1))
+	return 3 + s.beat + s.purity + k.Fit/4 - flaws + 0.05*float64(min(variantOf(s.line, s.chips, k.Rate), 1))
 }
 
 // variantOf is the number of the draft's mode, or 0.
@@ -94,16 +95,16 @@ func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int)
 		for _, p := range g.fuse(fragments, unit.Seconds(k.Length)*k.Rate.Period()) {
 			s.packets = append(s.packets, s.receive(p, noise))
 		}
-		s.ab, s.phase, s.onBeat = s.findAb(s.packets)
+		s.findAb()
 		return s
 	}
 	var trials []stream
 	for _, g := range groupings(fragments, repeats, len(preambles[k.line])) {
 		trials = append(trials, streamOf(g))
 	}
-	best := slices.MaxFunc(trials, func(a, b stream) int { return cmp.Compare(a.onBeat, b.onBeat) })
+	best := slices.MaxFunc(trials, func(a, b stream) int { return cmp.Compare(a.beat, b.beat) })
 	fragments = slices.DeleteFunc(slices.Clone(fragments), func(f stripes.Fragment) bool {
-		return slices.ContainsFunc(trials, func(o stream) bool { return o.onBeat > best.onBeat-0.02 && best.between(o.grouping, &f) })
+		return slices.ContainsFunc(trials, func(o stream) bool { return o.beat > best.beat-0.02 && best.between(o.grouping, &f) })
 	})
 	return streamOf(best.grouping)
 }
@@ -111,7 +112,7 @@ func (c *codec) bestGrouping(k *link, fragments []stripes.Fragment, repeats int)
 func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	f := k.lamp.Finding(name)
 	var sure bool
-	if s.inner, sure = c.findInner(s.layout, s.packets); s.dataBits() < 1 || s.onBeat < 0.7 || k.guessed && s.onBeat < 0.9 {
+	if s.layout, sure = c.findInner(s); s.dataBits() < 1 || s.beat < 0.7 || k.guessed && s.beat < 0.9 {
 		f.Score, f.Why = 0.4, "sub-packets recur, but their Ab bits do not alternate"
 		return f
 	}
@@ -126,19 +127,30 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	}
 	f.Found = append(f.Found, option.Found("line", s.line), option.Found("chips", s.chips), option.Found("inner", s.inner),
 		option.Found("ab", s.ab), option.Found("repeats", s.repeats))
+	if s.inner != noInner && s.parity != beforeRear {
+		f.Found = append(f.Found, option.Found("parity", s.parity))
+	}
+	if s.inner == noInner || s.parity != beforeRear {
+		if note := parityNote(s.packets); note != "" {
+			f.Notes = append(f.Notes, note)
+		}
+	}
 	length := unit.Seconds(s.repeats*s.chips) * k.Rate.Period()
 	contents := s.contents()
-	data := s.judge(&f, contents, length, sure)
-	c.readOuter(&f, s, data, length)
+	c.Read(s.blocks(&f, contents, length, sure), &f, false)
+	// The recording's ends cut the first packet and the last.
+	f.Packets = slices.DeleteFunc(f.Packets, func(p decoders.Packet) bool {
+		return !p.OK() && (p.Start == s.packets[0].start || p.Start == s.packets[len(s.packets)-1].start)
+	})
 	if detail {
 		f.Spans = s.spans(k, contents, length)
 	}
 	// Any sliding pattern keeps to some clock, so without a good packet it takes one of the draft's.
 	fallback := 0.6
-	if k.guessed || s.onBeat < 0.85 {
+	if k.guessed || s.beat < 0.85 {
 		fallback = 0.45
 	}
-	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.onBeat), fallback)
+	verdict.Rate(&f, fmt.Sprintf("%d preambles keep to %d chips, and %.0f%% of the Ab bits hold", len(k.Sightings), s.chips, 100*s.beat), fallback)
 	return f
 }
 
@@ -164,62 +176,37 @@ func (s *stream) contents() []content {
 	return contents
 }
 
-// judge lists the packets and the gaps between them. It returns the data bits of all, with 0 for what was missed.
-func (s *stream) judge(f *decoders.Finding, contents []content, length unit.Seconds, knownLayout bool) (stream []float32) {
+// blocks gives the data bits of each packet, with 0s for those that were missed, and lists those in the finding.
+func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Seconds, knownLayout bool) *framing.Stream {
+	blocks := &framing.Stream{Kind: framing.Blocks, Stride: s.dataBits(), Symbol: length}
 	for i, p := range s.packets {
 		for missed := s.packets[max(i-1, 0)].index + 1; missed < p.index; missed++ {
 			start := p.start - unit.Seconds(p.index-missed)*length
-			f.Missed, stream = append(f.Missed, decoders.Interval{Start: start, End: start + length}), append(stream, make([]float32, s.dataBits())...)
+			f.Missed = append(f.Missed, decoders.Interval{Start: start, End: start + length})
+			blocks.Bursts = append(blocks.Bursts, framing.Burst{Body: start, Ratios: make([]float32, s.dataBits())})
 		}
-		data, corrected := contents[i].data, contents[i].corrected
-		r := verdict.Reception{Doubt: verdict.Doubt(data...)}
-		r.Packet = decoders.Packet{Start: p.start, End: p.start + length, Payload: codes.ValueOfBits(verdict.Hard(data)), Corrected: corrected}
+		b := framing.Burst{Start: p.start, Body: p.start, End: p.start + length, Ratios: contents[i].data, Corrected: contents[i].corrected}
 		switch {
 		case contents[i].outOfTurn:
-			r.Problem = "its Ab bits are out of turn"
+			b.Problem = "its Ab bits are out of turn"
 		case slices.ContainsFunc(contents[max(i-1, 0):min(i+2, len(contents))], func(c content) bool { return c.outOfTurn }):
 			// The clock has slipped, so its pieces may be those of two packets.
-			r.Problem = "a packet beside it is out of turn"
-		case p.flaws > 2 || corrected > s.words():
-			r.Problem = "its chips contradict the line code or each other"
+			b.Problem = "a packet beside it is out of turn"
+		case p.flaws > 2 || b.Corrected > s.words():
+			b.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:
-			r.Problem = "too few whole packets to tell the inner code: give --set inner"
-		case s.onBeat < 0.9 && s.inner == noInner:
-			r.Problem = "too many of the packets around it are out of turn"
+			b.Problem = "too few whole packets to tell the inner code: give --set inner"
+		case s.beat < 0.9 && s.inner == noInner:
+			b.Problem = "too many of the packets around it are out of turn"
 		case s.inner != noInner:
-			r.Guard = decoders.CheckHamming
+			b.Guard = decoders.CheckHamming
 		case p.repeated:
-			r.Guard = decoders.CheckRepeat
+			b.Guard = decoders.CheckRepeat
 		}
-		packet := verdict.Alone(r)
-		if stream = append(stream, data...); !packet.OK() {
-			packet.Raw = codes.ValueOfBits(verdict.Hard(p.coded))
-		}
-		if packet.OK() || i > 0 && i < len(s.packets)-1 {
-			f.Packets = append(f.Packets, packet)
-		}
+		b.Raw = codes.ValueOfBits(verdict.Hard(p.coded))
+		blocks.Bursts = append(blocks.Bursts, b)
 	}
-	return stream
-}
-
-// readOuter looks for the default frame with RS(15,11) at each packet's start. Where there is one, the frames
-// are the source's packets.
-func (c *codec) readOuter(f *decoders.Finding, s *stream, data []float32, length unit.Seconds) {
-	size := s.dataBits()
-	var found []verdict.Reception
-	for at := 0; at < len(data); at += size {
-		r, ok := c.Decode(data[at:])
-		if !ok || !r.Outer {
-			continue
-		}
-		count := (len(r.Sent) + size - 1) / size
-		r.Start = s.packets[0].start + unit.Seconds(at/size)*length
-		r.End = r.Start + unit.Seconds(count)*length
-		found, at = append(found, r.Reception), at+(count-1)*size
-	}
-	if packets := verdict.Settle(found); verdict.Good(packets) > 0 {
-		f.Packets, f.Found = packets, append(f.Found, option.Found("rs", "on"))
-	}
+	return blocks
 }
 
 func (s *stream) spans(k *link, contents []content, length unit.Seconds) (spans []decoders.Span) {

@@ -91,7 +91,7 @@ func (l layout) wordsOf(coded []float32) (words [][]float32) {
 // decodeInner gives the ratios of front Ab, data and rear Ab, after the inner code.
 func (l layout) decodeInner(coded []float32) (ratios []float32, corrected int) {
 	if l.inner == noInner {
-		return coded, 0
+		return coded[:l.contentBits()], 0
 	}
 	for _, word := range l.wordsOf(coded) {
 		data, changed := l.inner.likeliest(word)
@@ -103,51 +103,67 @@ func (l layout) decodeInner(coded []float32) (ratios []float32, corrected int) {
 // clearRatio is the ratio from which a bit counts as seen, when the layout is being worked out.
 const clearRatio = 5
 
-// findAb picks the number of Ab bits, and the index of the first packet modulo 4, that most packets bear out.
-func (l layout) findAb(packets []received) (ab, phase int, share float64) {
-	share = -1
-	for l.ab = 1; l.ab <= 2 && l.codedBits() > 2*l.ab; l.ab++ {
-		for trial := range 2 * l.ab {
-			right, seen := 0.0, 1.0
-			for _, p := range packets {
-				for i, bit := range l.clockBits(p.index + trial) {
-					for _, r := range [2]float32{p.coded[i], p.coded[len(p.coded)-l.ab+i]} {
-						if r *= float32(2*int(bit) - 1); r > clearRatio {
-							right, seen = right+1, seen+1
-						} else if r < -clearRatio {
-							seen++
-						}
-					}
+// onBeat is the share of the clear Ab bits that hold, if the first packet's index is the phase.
+func (l layout) onBeat(packets []received, phase int) float64 {
+	right, seen := 0.0, 1.0
+	for _, p := range packets {
+		for i, bit := range l.clockBits(p.index + phase) {
+			for _, r := range [2]float32{p.coded[i], p.coded[l.rear()+i]} {
+				if r *= float32(2*int(bit) - 1); r > clearRatio {
+					right, seen = right+1, seen+1
+				} else if r < -clearRatio {
+					seen++
 				}
 			}
-			if right/seen > share {
-				ab, phase, share = l.ab, trial, right/seen
+		}
+	}
+	return right / seen
+}
+
+// An Ab in another place than the end is believed if it holds in this much more of the packets.
+const clearlyBetter = 0.1
+
+// findAb picks the number of Ab bits, the bits after the rear ones and the index of the first packet modulo 4.
+func (s *stream) findAb() {
+	// The parity of a code is at least this long, and no longer than the rest.
+	const shortestTail = 3
+	best, l := -1.0, s.layout
+	for l.tail = 0; 2*l.tail <= l.codedBits(); l.tail = max(l.tail+1, shortestTail) {
+		for l.ab = 1; l.ab <= 2 && l.dataBits() > 0; l.ab++ {
+			for phase := range 2 * l.ab {
+				share := l.onBeat(s.packets, phase)
+				if merit := share - clearlyBetter*float64(min(l.tail, 1)); merit > best {
+					s.layout, s.phase, s.beat, best = l, phase, share, merit
+				}
 			}
 		}
 	}
-	return ab, phase, share
 }
 
-// findInner takes an inner code that the clear bits bear out. Sure is false where they leave it open.
-func (c *codec) findInner(l layout, packets []received) (found inner, sure bool) {
-	if c.inner != option.Auto {
-		return c.inner, true
+// findInner takes an inner code, and a place for its parity, that the clear bits bear out. Sure is false where they leave it open.
+func (c *codec) findInner(s *stream) (found layout, sure bool) {
+	l, usual, sure := s.layout, noInner, true
+	draft := slices.IndexFunc(modes, func(m numbered) bool { return m.line == l.line && m.chips == l.chips })
+	if draft >= 0 {
+		usual = modes[draft].inner
 	}
-	usual, sure := noInner, true
-	if i := slices.IndexFunc(modes, func(m numbered) bool { return m.line == l.line && m.chips == l.chips }); i >= 0 {
-		usual = modes[i].inner
-	}
-	for _, l.inner = range []inner{usual, longInner, shortInner} {
-		if l.inner == noInner || l.dataBits() < 1 {
-			continue
+	for _, l.parity = range []placing{beforeRear, afterRear, beforeData} {
+		for _, l.inner = range []inner{usual, longInner, shortInner} {
+			if l.inner == noInner || l.dataBits() < 1 || c.inner != option.Auto && c.inner != l.inner || c.parity != option.Auto && c.parity != l.parity ||
+				l.onBeat(s.packets, s.phase) < s.beat-clearlyBetter {
+				continue
+			}
+			proof, failing, seen := l.testInner(s.packets)
+			expected := l.inner == usual && (l.parity == beforeRear || s.tail > 0)
+			if proof >= 16 && 10*failing <= 3*seen || expected && failing == 0 && proof >= 4 || c.inner == l.inner && (c.parity == l.parity || 2*failing <= seen) {
+				return l, true
+			}
+			// Another code's parity may follow a rear Ab that seems to be in both places.
+			twoRears := l.rear() != s.rear() && draft < 0 && c.parity == option.Auto && c.inner == option.Auto
+			sure = sure && !twoRears && (failing >= 2 && 2*failing > seen || !expected && proof < 8)
 		}
-		proof, failing, seen := l.testInner(packets)
-		if proof >= 16 && 10*failing <= 3*seen || l.inner == usual && failing == 0 && proof >= 4 {
-			return l.inner, true
-		}
-		sure = sure && (failing >= 2 && 2*failing > seen || l.inner != usual && proof < 8)
 	}
-	return noInner, sure
+	return s.layout, sure || c.inner == noInner
 }
 
 // testInner looks at the words that have more clear bits than data. Proof counts the parity bits that held.

@@ -91,7 +91,7 @@ func (c *codec) locks(k link) (links []link) {
 			for _, rate := range rates {
 				t := k.Train
 				switch t.Length = length; {
-				case (layout{k.line, length, noInner, 1}).dataBits() < 1:
+				case (layout{line: k.line, chips: length, inner: noInner, ab: 1}).dataBits() < 1:
 				case tolerance == 0:
 					t.LockBlindly(k.lamp)
 				case k.lamp.Possible(rate.Period() / unit.Seconds(k.Chip)):

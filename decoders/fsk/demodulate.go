@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/userframe"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -116,7 +116,7 @@ func (c *codec) readAt(l *stripes.Lamp, table []unit.Hertz, events []dsp.Event, 
 		f.Spans = append(f.Spans, verdict.SymbolSpan(unit.Seconds(s.ticks[i]), period, s.tones[i]))
 	}
 	receptions := c.receive(&s, table, period)
-	f.Packets, f.Estimates.Clock = userframe.Settle(userframe.Unambiguous(receptions)), unit.Hertz(rate)
+	f.Packets, f.Estimates.Clock = framing.Settle(framing.Unambiguous(receptions)), unit.Hertz(rate)
 	for i := 0; detail && i < len(f.Packets); i++ {
 		p := &f.Packets[i]
 		body := p.Start + unit.Seconds(len(c.preamble))*period
@@ -175,7 +175,7 @@ func (c *codec) receive(s *symbols, table []unit.Hertz, period unit.Seconds) (re
 			at := from + (step+1)/2*(step%2*2-1)*(len(c.preamble)+count+c.gap)
 			borrowed = at >= 0 && at+count <= len(s.tones) && borrow(ratios, s.ratios(at, count, c)) || borrowed
 		}
-		r := c.Decode(ratios)
+		r := c.Parse(ratios)
 		r.Start = unit.Seconds(s.ticks[start])
 		if r.End = r.Start + unit.Seconds(len(c.preamble)+count)*period; borrowed || c.Bits == 0 {
 			r.Doubt += 2e-3

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/userframe"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -24,13 +24,13 @@ import (
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.UserDefined, Summary: "your own protocol of tones: tone table, preamble, length, checksum",
-	New: func() decoders.Codec { return &codec{Format: userframe.Default()} },
+	New: func() decoders.Codec { return &codec{Description: framing.Undescribed()} },
 }
 
 const name = "fsk"
 
 type codec struct {
-	userframe.Format
+	framing.Description
 	tones, preamble []unit.Hertz
 	rate            unit.Hertz
 	gap             int
@@ -40,7 +40,8 @@ func (c *codec) Options() []option.Option {
 	return slices.Concat([]option.Option{
 		option.Rates(&c.tones, "tones", 0.1, 1e6, "the tones of the values 0, 1, 2…"),
 		option.Rates(&c.preamble, "preamble", 0.1, 1e6, "the tones that start a packet; with none, a lamp's one tone is its payload"),
-	}, c.Format.Options(), []option.Option{
+	}, c.FieldOptions(), []option.Option{
+		c.OrderOption("order", "the same as bit-order"),
 		option.Int(&c.gap, "gap", 0, 1<<16, "idle symbols between a packet and the next preamble"),
 		option.Rate(&c.rate, "symbol-rate", 0.01, 1e5, "symbols a second; a transmitter's auto is 10"),
 	})
@@ -73,7 +74,7 @@ func (c *codec) table() []unit.Hertz {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	data, err := c.Encode(m.Payload)
+	data, err := c.Fields(m.Payload)
 	if err := errors.Join(m.PayloadOnly(), err); err != nil {
 		return nil, err
 	}

@@ -3,16 +3,16 @@
 //	block     | reference image: data cells at 0 | data image |      ten images a second
 //	corners   1110 for Ab 1 and 1000 for Ab 0 in the reference image, the complement in the data image
 //	packet    | chessboard block | block | block | … |                 RS(15,7) over Ab and the default frame
+//
+// With no chessboard, each block is a packet.
 package haql
 
 import (
-	"errors"
 	"image"
-	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/blocks"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -23,7 +23,7 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.Screens, Summary: "a faint grid hidden in any picture or video",
 	New: func() decoders.Codec {
-		return &codec{Format: frames.Default(), side: leastSide, hold: 3, delta: 8, channel: "grey"}
+		return &codec{Format: framing.Default(), side: leastSide, hold: 3, delta: 8, channel: "grey"}
 	},
 }
 
@@ -33,19 +33,18 @@ const (
 )
 
 type codec struct {
-	frames.Format
+	framing.Format
 	side, hold, delta int
 	channel           string
 }
 
 func (c *codec) Options() []option.Option {
-	return []option.Option{
-		frames.CRCOption(&c.CRC),
+	return append(c.Format.Options(),
 		option.Int(&c.side, "grid", leastSide, 40, "cells along a side").Chosen().ForTransmit(),
 		option.Int(&c.hold, "hold", 3, 10, "display frames, at 30 a second, for each image").Chosen().ForTransmit(),
 		option.Int(&c.delta, "delta", 1, 64, "how much brighter a 1 is, of 255").ForTransmit(),
 		option.Enum(&c.channel, "channel", "the colours that carry it", "grey", "green").Chosen().ForTransmit(),
-	}
+	)
 }
 
 // chessboard is the data cells of the block that starts a packet.
@@ -59,23 +58,26 @@ func chessboard(columns, rows int) (bits codes.Bits) {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	bits, err := c.Encode(m.Payload, 1)
-	if err := errors.Join(m.PayloadOnly(), err); err != nil {
+	cells := c.side*c.side - 4
+	dealt, err := c.Deal(m, blocks.RS.Capacity(cells)-1, blocks.Filler)
+	if err != nil {
 		return nil, err
 	}
-	cells := c.side*c.side - 4
-	parts := slices.Collect(slices.Chunk(bits, blocks.RS.Capacity(cells)-1))
-	count := len(parts) + 1
+	opening := 1
+	if c.Bare || len(c.Preamble) > 0 {
+		opening = 0
+	}
+	count := len(dealt.Blocks) + opening
 	// A file that loops has to bring the Ab round too.
 	screen := &emit.Screen{Width: 960, Height: 540, Hold: c.hold, Pictures: 2 * count * (1 + count%2), Overlay: true}
 	screen.Draw = func(picture int, dst *image.RGBA) {
 		index, isData := picture/2, uint8(picture%2)
 		ab := uint8(1 - index%2)
 		corners, data := codes.Bits{1 ^ isData, ab ^ isData, ab ^ isData, isData}, make(codes.Bits, cells)
-		if isData == 1 && index%count == 0 {
+		if isData == 1 && index%count < opening {
 			data = chessboard(c.side, c.side)
 		} else if isData == 1 {
-			data = blocks.RS.Encode(codes.Bits{ab}, parts[index%count-1], cells)
+			data = blocks.RS.Encode(codes.Bits{ab}, dealt.Blocks[index%count-opening], cells)
 		}
 		var lit codes.Bits
 		for i := range c.side * c.side {
@@ -88,6 +90,7 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 		c.overlay(dst, lit)
 	}
 	t := screen.Repeat(m, 2*count, length)
+	dealt.Tell(t, t.Cycle/unit.Seconds(count))
 	t.Setup = emit.Setup{Exposure: 8e-3, LampSize: 0.8, Length: 2.4 * t.Cycle}
 	return t, nil
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/userframe"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -161,7 +161,7 @@ func (r *reading) period() int { return len(r.preamble) + r.body + r.gap }
 
 func (r *reading) parse(body []float32) verdict.Reception {
 	bits, margins, violations := r.line.Decode(body)
-	reception := r.Decode(verdict.Soft(bits, margins, 2/r.noise))
+	reception := r.Parse(verdict.Soft(bits, margins, 2/r.noise))
 	// Blur spoils the same chips in a byte and in its sum, so a short check excuses only a few broken words.
 	if violations > 0 && (reception.GuardBits < 8 || reception.Problem != "") || reception.GuardBits < 16 && 5*violations > len(bits) {
 		reception.Problem, reception.Raw = "its chips break the line code", codes.ValueOfBits(verdict.Hard(body))
@@ -194,7 +194,7 @@ func (r *reading) withinFrames() {
 		reception.End = reception.Start + unit.Seconds(len(r.preamble)+r.body)
 		all, whole[s.Strand] = append(all, reception), whole[s.Strand] || reception.Problem == ""
 	}
-	r.receptions = userframe.Unambiguous(all)
+	r.receptions = framing.Unambiguous(all)
 	for i := range r.receptions {
 		p := &r.receptions[i]
 		strand, at := &r.strands[int(p.Start/1e7)], int(p.Start)%1e7
@@ -255,10 +255,10 @@ func (r *reading) acrossFrames(sightings []stripes.Sighting) {
 func (r *reading) finding(detail bool) decoders.Finding {
 	f := r.lamp.Finding(name)
 	noise, _ := stripes.ChipNoise(r.strands)
-	f.Packets, f.Estimates = userframe.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
+	f.Packets, f.Estimates = framing.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
 	// A dimmer's alias is such a payload too, and stumbles into a preamble now and then.
 	for i := 0; r.lamp.FromTrace && 2*len(f.Packets)*r.period() < len(r.strands[0].Soft) && i < len(f.Packets); i++ {
-		if p := &f.Packets[i]; p.OK() && userframe.Monotonous(p.Payload.Bits()) {
+		if p := &f.Packets[i]; p.OK() && framing.Monotonous(p.Payload.Bits()) {
 			p.Check, p.Problem = decoders.Unchecked, "its bits are all alike, as a dimmer's would be, and it does not repeat steadily"
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/userframe"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -20,35 +20,27 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.UserDefined, Summary: "your own on-off protocol: preamble, line code, length, checksum",
 	New: func() decoders.Codec {
-		return &codec{Format: userframe.Default(), line: codes.Manchester, scan: option.Auto}
+		return &codec{Description: framing.Undescribed(), line: codes.Manchester, scan: option.Auto}
 	},
 }
 
 const name = "ook"
 
 type codec struct {
-	userframe.Format
-	preambleText string
-	preamble     codes.Bits
-	line         codes.Line
-	gap          int
-	rate         unit.Hertz
-	inverted     bool
-	scan         decoders.Scan
+	framing.Description
+	preamble codes.Bits
+	line     codes.Line
+	gap      int
+	rate     unit.Hertz
+	inverted bool
+	scan     decoders.Scan
 }
 
 func (c *codec) Options() []option.Option {
-	preamble := option.Text(&c.preambleText, "preamble", "CHIPS", "the chips that start a packet, such as 0001; 1 is lit")
-	preamble.Set = func(text string) (err error) {
-		const longest = 256
-		if c.preamble, err = codes.ParseBits(text); len(c.preamble) > longest {
-			err = errors.New("it is over the limit of 256 chips")
-		}
-		c.preambleText = text
-		return err
-	}
+	preamble := framing.PreambleOption(&c.preamble, "CHIPS", "the chips that start a packet, such as 0001; 1 is lit")
 	return slices.Concat([]option.Option{preamble, option.Enum(&c.line, "line", "the line code; Manchester's 0 is 01", codes.Lines...)},
-		c.Format.Options(), []option.Option{
+		c.FieldOptions(), []option.Option{
+			c.OrderOption("order", "the same as bit-order"),
 			option.Int(&c.gap, "gap", 0, 1<<16, "idle chips between a packet and the next preamble"),
 			option.Rate(&c.rate, "chip-rate", 0.1, 1e6, "chips a second; a transmitter's auto is 3000"),
 			option.Bool(&c.inverted, "inverted", "a chip of 1 is dark"),
@@ -65,7 +57,7 @@ func (c *codec) Validate() error {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	bits, err := c.Encode(m.Payload)
+	bits, err := c.Fields(m.Payload)
 	if err := errors.Join(m.PayloadOnly(), err); err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (s *session) Finish() (findings []decoders.Finding) {
 				s.describe(&f, t)
 			}
 		}
-		if len(f.Packets) > 0 {
+		if f.Packets = s.inner.Within(f.Packets); len(f.Packets) > 0 {
 			findings = append(findings, f)
 		}
 	}

@@ -39,6 +39,10 @@ func (f *format) pictures() int {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
+	return c.Inside(m, length, c.modulate)
+}
+
+func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
 	if err := m.PayloadOnly(); err != nil {
 		return nil, err
 	}

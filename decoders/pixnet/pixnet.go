@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 )
 
@@ -34,22 +35,27 @@ const (
 )
 
 type codec struct {
+	framing.Description
 	threeD  bool
 	profile profileName
 	screen  size
 }
 
-func newCodec(threeD bool) *codec { return &codec{threeD, thesis, size{2560, 1600}} }
+func newCodec(threeD bool) *codec {
+	return &codec{framing.Undescribed(), threeD, thesis, size{2560, 1600}}
+}
 
 func (c *codec) Options() []option.Option {
 	screen := option.Option{Key: "screen", Form: "WIDTHxHEIGHT", Help: "the screen's size in pixels", Set: c.screen.set, Get: c.screen.String}
-	return []option.Option{
+	return append(c.Description.Options(),
 		option.Enum(&c.profile, "profile", "the thesis's band and codes, or a wider band with 16-QAM and LDPC", thesis, dense).ForTransmit(),
 		screen.ForTransmit(),
-	}
+	)
 }
 
-func (c *codec) NewPanelSession(detail bool) decoders.PanelSession { return &session{detail: detail} }
+func (c *codec) NewPanelSession(detail bool) decoders.PanelSession {
+	return &session{detail: detail, inner: c.Description}
+}
 
 // The measures of a picture, in the screen's pixels.
 const (

@@ -5,10 +5,12 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 )
 
 // session follows one screen.
 type session struct {
+	inner    framing.Description
 	detail   bool
 	geometry *geometry
 	looks    *looks

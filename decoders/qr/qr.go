@@ -16,6 +16,7 @@ import (
 	"github.com/makiuchi-d/gozxing/qrcode/encoder"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -25,7 +26,7 @@ import (
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.Screens, Summary: "QR symbols, alone or in a sequence joined by structured append",
-	New: func() decoders.Codec { return &codec{level: "l", hold: 3} },
+	New: func() decoders.Codec { return &codec{Description: framing.Undescribed(), level: "l", hold: 3} },
 }
 
 const (
@@ -35,19 +36,20 @@ const (
 )
 
 type codec struct {
+	framing.Description
 	version, hold   int
 	level           string
 	ready, inverted bool
 }
 
 func (c *codec) Options() []option.Option {
-	return []option.Option{
+	return append(c.Description.Options(),
 		option.Int(&c.version, "version", 1, 40, "the symbols' size; auto is the smallest that holds the payload, in one symbol up to version 10").Chosen().ForTransmit(),
 		option.Enum(&c.level, "level", "error correction", "l", "m", "q", "h").Chosen().ForTransmit(),
 		option.Int(&c.hold, "hold", 1, 300, "display frames, at 30 a second, for each symbol").ForTransmit(),
 		option.Bool(&c.ready, "ready", "show black, white, black first").ForTransmit(),
 		option.Bool(&c.inverted, "inverted", "light on dark").ForTransmit(),
-	}
+	)
 }
 
 var levels = map[string]decoder.ErrorCorrectionLevel{
@@ -139,6 +141,10 @@ func widen(data []byte) []int {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
+	return c.Inside(m, length, c.modulate)
+}
+
+func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
 	if err := m.PayloadOnly(); err != nil {
 		return nil, err
 	}

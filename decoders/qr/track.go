@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -100,6 +101,7 @@ func (t *track) noteBlanks() {
 
 // session joins the symbols of all tracks.
 type session struct {
+	inner  framing.Description
 	tracks map[int]*track
 	order  []*track
 	sets   []*set
@@ -107,7 +109,9 @@ type session struct {
 	frame, now decoders.Seconds
 }
 
-func (*codec) NewSession() decoders.SymbolSession { return &session{tracks: map[int]*track{}} }
+func (c *codec) NewSession() decoders.SymbolSession {
+	return &session{inner: c.Description, tracks: map[int]*track{}}
+}
 
 func (n *session) Read(s *decoders.Symbol, last bool) bool {
 	if step := s.Time - n.now; step > 0 && (n.frame == 0 || step < n.frame) {
@@ -174,6 +178,7 @@ func (n *session) Finish() (findings []decoders.Finding) {
 			continue
 		}
 		decoders.SortPackets(t.Packets)
+		t.Packets = n.inner.Within(t.Packets)
 		t.Found = []option.Setting{option.Found("version", t.last.version)}
 		if t.ready {
 			t.Found, t.Notes = append(t.Found, option.Found("ready", "on")), append(t.Notes, "a ready signal comes before the symbols")

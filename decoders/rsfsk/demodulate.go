@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/userframe"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -217,7 +217,7 @@ func (r *receiver) finding(detail bool) decoders.Finding {
 		}
 		data = append(data, got.Reception)
 	}
-	f.Packets = userframe.Settle(data)
+	f.Packets = r.payload().Within(framing.Settle(data))
 	fit := dsp.Median(fits)
 	f.Estimates.SNR = dsp.Decibels(fit, 1-fit)
 	fallback := 0.35

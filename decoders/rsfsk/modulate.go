@@ -9,10 +9,14 @@ import (
 )
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
+	return c.payload().Inside(m, length, c.modulate)
+}
+
+func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
 	if m.ID.Len > 0 || m.Payload.Len%8 != 0 {
 		return nil, errors.New("it sends a payload of whole bytes and has no ID")
 	}
-	symbols := withParity(symbolsOf(c.frame(m.Payload.Bytes, c.crc), c.symbolBits()), c.xor)
+	symbols := withParity(symbolsOf(c.inOrder(c.frame(m.Payload.Bytes, c.crc)), c.symbolBits()), c.xor)
 	t := &emit.Transmission{Lamps: []emit.Lamp{{Wave: &emit.Wave{}}}, Setup: emit.Setup{Width: 960, Height: 540, LampSize: 0.85}}
 	s := sender{c, t.Lamps[0].Wave}
 	for t.Cycle == 0 || s.wave.End() < length {

@@ -134,7 +134,7 @@ func (c *codec) parseSymbols(r *reading, values []int, doubts []float64) bool {
 	}
 	try := func(doubt float64, spent int) bool {
 		frame, padded := bytesOf(values, width)
-		fields, payload, ok := parseFrame(frame, c.crc)
+		fields, payload, ok := parseFrame(c.inOrder(frame), c.crc)
 		unguarded := ok && (len(payload) == 0 || c.crc.HoldsWithoutLastZero(frame))
 		if !ok || !padded || unguarded && (spent > 0 || r.fit < 0.6) {
 			return false

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -23,10 +23,13 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.StripedLamps, Summary: "FSK with splitters, superframes and a MAC frame",
 	New: func() decoders.Codec {
-		return &codec{
+		c := &codec{
+			inner:    framing.Undescribed(),
 			settings: defaults(), crc: codes.MCRF4XX, xor: -1, duty: 0.5, preambles: 1, superframe: true, dataPackets: 1,
 			header: header{kind: dataFrame, destination: absent, source: absent},
 		}
+		c.inner.Order = framing.LowFirst
+		return c
 	},
 }
 
@@ -113,6 +116,8 @@ func (s *settings) changed() (attributes []attribute) {
 type codec struct {
 	settings
 	header
+	// inner describes the MAC payload. Its order is that of the whole frame.
+	inner                  framing.Description
 	crc                    codes.CRC16
 	xor                    int
 	duty                   float64
@@ -123,14 +128,29 @@ type codec struct {
 
 func (c *codec) Options() []option.Option {
 	return slices.Concat(c.settings.options(), []option.Option{
-		frames.CRCOption(&c.crc),
+		framing.CRCOption(&c.crc),
 		option.Int(&c.xor, "xor", 0, 64, "data symbols for each XOR symbol; 0, and a transmitter's auto, is none").Chosen(),
 		option.Float(&c.duty, "duty", 0.1, 0.9, "dimming").ForTransmit(),
 		option.Int(&c.preambles, "preambles", 1, 16, "repeats of the preamble").ForTransmit(),
 		option.Time(&c.idle, "idle", 0, 60, "the pause between packets").Chosen().ForTransmit(),
 		option.Bool(&c.superframe, "superframe", "announce the settings that are not the defaults").ForTransmit(),
 		option.Int(&c.dataPackets, "data-packets", 1, 64, "data packets in a superframe").ForTransmit(),
-	}, c.header.options())
+	}, c.inner.Options(), c.header.options())
+}
+
+// inOrder turns a frame's bytes round if they go highest bit first, since symbols are dealt from the lowest.
+func (c *codec) inOrder(frame []byte) []byte {
+	for i := 0; c.inner.Order == framing.HighFirst && i < len(frame); i++ {
+		frame[i] = bits.Reverse8(frame[i])
+	}
+	return frame
+}
+
+// payload describes the MAC payload once its bytes are in order.
+func (c *codec) payload() *framing.Description {
+	d := c.inner
+	d.Order = framing.HighFirst
+	return &d
 }
 
 func (c *codec) Validate() error { return checkTones(c.tones) }

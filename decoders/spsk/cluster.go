@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/traces"
@@ -18,6 +19,57 @@ type cluster struct {
 	signal []float32
 	seen   []bool
 	wave   traces.Wave
+	rivals proof.Rivals
+	// phases and shifts keep what has been worked out of a reference.
+	phases []complex128
+	shifts map[float64][]float32
+}
+
+// signed is a lamp from -1 to 1, and 0 where it was not seen.
+func signed(level []float32, seen []bool) []float32 {
+	out := make([]float32, len(level))
+	for i, v := range level {
+		if seen[i] {
+			out[i] = dsp.Clamp(2*v-1, -1, 1)
+		}
+	}
+	return out
+}
+
+// measure fits a steady wave to the signal, and takes its noise from how far it strays from dark and lit.
+func (c *cluster) measure() {
+	// A frame further off than mostStray was caught switching.
+	const leastNoise, mostStray = 0.05, 0.3
+	c.wave, c.rivals = traces.Steady(traces.Unbroken(c.signal, c.seen)), proof.Rivals{Seen: c.seen}
+	var strays []float32
+	for i, v := range c.signal {
+		if c.rivals.Levels = append(c.rivals.Levels, (1+v)/2); c.seen[i] {
+			strays = append(strays, dsp.Square(min((1-dsp.Abs(v))/2, mostStray)))
+		}
+	}
+	// The signal is clipped at both levels, which hides half of the noise.
+	c.rivals.Noise = max(leastNoise, math.Sqrt(2*float64(dsp.Mean(strays))))
+}
+
+// denoised takes a level within the noise of dark or lit for that.
+func (c *cluster) denoised() []float32 {
+	out, gain := slices.Clone(c.signal), float32(1/max(0.3, 1-4*c.rivals.Noise))
+	for i, v := range out {
+		out[i] = dsp.Clamp(gain*v, -1, 1)
+	}
+	return out
+}
+
+// shifted rebuilds a reference as it would be a part of a cycle later. A rolling shutter samples a tilted
+// pair at different times, so the lamps cannot be compared as they stand.
+func (c *cluster) shifted(shift float64) []float32 {
+	if c.phases == nil {
+		c.phases, c.shifts = traces.Phases(c.signal, c.wave.Frequency), map[float64][]float32{}
+	}
+	for i, turn := len(c.shifts[shift]), dsp.Turn(shift); i < len(c.phases); i++ {
+		c.shifts[shift] = append(c.shifts[shift], float32(dsp.Clamp(3*real(c.phases[i]*turn), -1, 1)))
+	}
+	return c.shifts[shift]
 }
 
 func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }
@@ -73,7 +125,7 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 		}
 	}
 	for _, c := range clusters {
-		if c.wave = traces.Steady(traces.Unbroken(c.signal, c.seen)); c.wave.Fit >= steadyFit {
+		if c.measure(); c.wave.Fit >= steadyFit {
 			c.dropRests()
 		}
 	}

@@ -155,7 +155,7 @@ func (c *rowCodec) arrays(all []*traces.Series) (best []array) {
 	return best
 }
 
-// arraysIn finds straight rows of evenly spaced LEDs in a frame, and joins those that are alike and near each other.
+// arraysIn finds groups of LEDs in a frame, of any shape, and joins those that are alike and near each other.
 func (c *rowCodec) arraysIn(frame int, all []*traces.Series) (arrays []array) {
 	all = slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return !s.Light.Trace[frame].InView })
 	place := func(s *traces.Series) unit.Point { return placeOf(s, frame) }
@@ -178,23 +178,23 @@ func (c *rowCodec) arraysIn(frame int, all []*traces.Series) (arrays []array) {
 	}
 	var rows []row
 	extent := func(r row) unit.Point { return place(r[len(r)-1]).Minus(place(r[0])) }
-	for _, r := range chains(all, func(a, b int) bool {
-		return alike(all[a], all[b]) && place(all[a]).Distance(place(all[b])) < 1.33*min(nearest[a], nearest[b])
-	}) {
-		if len(r) != c.leds {
-			continue
-		}
-		along := alongLongest(r, place)
-		if !slices.ContainsFunc(r, func(s *traces.Series) bool {
-			return math.Abs(place(s).Minus(place(r[0])).Cross(along)) > 0.12*along.Dot(along)
+	// An LED is within one of these multiples of its nearest neighbour's distance from the rest of its group.
+	for _, reach := range []float64{1.33, 1.8, 2.5} {
+		for _, r := range chains(all, func(a, b int) bool {
+			return place(all[a]).Distance(place(all[b])) < reach*min(nearest[a], nearest[b]) && alike(all[a], all[b])
 		}) {
-			rows = append(rows, r)
+			if len(r) == c.leds && !slices.ContainsFunc(rows, func(o row) bool { return slices.Contains(o, r[0]) }) {
+				alongLongest(r, place)
+				rows = append(rows, r)
+			}
 		}
 	}
 	middle := func(r row) unit.Point { return place(r[0]).Plus(extent(r).Times(0.5)) }
 	for _, a := range chains(rows, func(i, j int) bool {
+		// Groups of one transmitter are of about one size, and at most this many of their pitches apart.
+		const sameSize, furthest = 0.7, 56
 		a, b := extent(rows[i]), extent(rows[j])
-		return math.Abs(a.Dot(b)) > 0.7*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < 8*math.Sqrt(a.Dot(a))
+		return min(a.Dot(a), b.Dot(b)) > sameSize*sameSize*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < furthest*math.Sqrt(a.Dot(a))/float64(c.leds-1)
 	}) {
 		alongLongest(a, middle)
 		spare := slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool {

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
 	"github.com/occkit/occkit/internal/signal/dsp"
@@ -17,26 +19,28 @@ func blink(w *emit.Wave, rate unit.Hertz, duty, phase float64, length unit.Secon
 	w.Square(rate, duty, float64(rate)*float64(w.End())+phase, length)
 }
 
-func lineCoded(data codes.Bits) codes.Bits {
-	symbols := slices.Clone(binaryPreamble)
-	for _, bit := range data {
-		symbols = append(symbols, 0, bit)
-	}
-	return symbols
-}
-
 // phases gives the data lamp's phase, 0 or ½, for each symbol of a packet.
-func (b *binary) phases(data codes.Bits) (phases []float64) {
-	symbols := data
-	if b.coding != "off" {
-		symbols = lineCoded(data)
+func (b *binary) phases(payload codes.Value, closing bool) (phases []float64, err error) {
+	format := b.format
+	if b.coding != framing.Off {
+		format.Preamble = nil
+	}
+	symbols, err := format.Encode(payload, 1)
+	if data := symbols; b.coding != framing.Off {
+		symbols = slices.Clone(b.preamble())
+		for _, bit := range data {
+			symbols = append(symbols, 0, bit)
+		}
+		if closing {
+			symbols = append(symbols, b.preamble()...)
+		}
 	}
 	for _, s := range symbols {
 		if phases = append(phases, 0); (s == 1) == b.inverted {
 			phases[len(phases)-1] = 0.5
 		}
 	}
-	return phases
+	return phases, err
 }
 
 func (c *pairCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
@@ -48,13 +52,20 @@ func (c *pairCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmi
 	}
 	parts, symbol := slices.Collect(slices.Chunk(m.Payload.Bits(), m.Payload.Len/c.dataLamps)), cmp.Or(c.clock, usualClock).Period()
 	var sent []emit.Sent
-	t := emit.Repeat(m, 1+c.dataLamps, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
+	phases := make([][]float64, len(parts))
+	for i, part := range parts {
+		var err error
+		if phases[i], err = c.phases(codes.ValueOfBits(part), c.Closes()); err != nil {
+			return nil, err
+		}
+	}
+	t := c.Repeat(m, 1+c.dataLamps, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
 		start = waves[0].End()
 		for i, part := range parts {
-			for _, phase := range c.phases(part) {
+			for _, phase := range phases[i] {
 				blink(waves[i+1], c.carrier, 0.5, phase, symbol)
 			}
-			if end = waves[i+1].End(); c.coding != "off" {
+			if end = waves[i+1].End(); c.coding != framing.Off || len(c.format.Preamble) > 0 {
 				sent = append(sent, emit.Sent{Start: start, End: end, Message: emit.Message{Payload: codes.ValueOfBits(part)}})
 			}
 		}
@@ -64,7 +75,7 @@ func (c *pairCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmi
 	for i := range t.Lamps {
 		t.Lamps[i].X *= 4
 	}
-	t.Sent, t.Setup = sent, emit.Setup{GlobalShutter: true, LampSize: 0.04, Length: 3.4 * t.Cycle}
+	t.Sent, t.Setup = sent, emit.Setup{GlobalShutter: true, LampSize: 0.04, Length: c.Filming(t, 3.4)}
 	return t, nil
 }
 
@@ -76,6 +87,9 @@ func (c *rowCodec) symbols(m emit.Message) ([][]int, error) {
 	}
 	var values []byte
 	for _, v := range octalPreamble {
+		if c.Bare || len(c.Preamble) > 0 {
+			break
+		}
 		values = append(values, slices.Repeat([]byte{byte(v)}, c.groups)...)
 	}
 	var clocks [][]int
@@ -98,9 +112,22 @@ func (c *rowCodec) light(waves []*emit.Wave, shifts []int, dimming func(group in
 	}
 }
 
-func (c *rowCodec) inRows(t *emit.Transmission) {
+// lay places the LEDs. A stream with no preamble has no packets.
+func (c *rowCodec) lay(t *emit.Transmission) {
 	for k := range t.Lamps {
-		t.Lamps[k].X = float64(k + 2*(k/c.leds))
+		l, led, left := &t.Lamps[k], k%c.leds, float64(k/c.leds*(c.leds+2))
+		switch c.shape {
+		case inRow:
+			l.X = left + float64(led)
+		case inBlock:
+			l.X, l.Y = left+float64(led%(c.leds/2)), float64(led/(c.leds/2))
+		case inRing:
+			spot := dsp.Turn(float64(led)/float64(c.leds)) * complex(0.5/math.Sin(math.Pi/float64(c.leds)), 0)
+			l.X, l.Y = left+real(spot), imag(spot)
+		}
+	}
+	if c.Bare && len(c.Preamble) == 0 {
+		t.Sent = nil
 	}
 }
 
@@ -116,21 +143,27 @@ func (c *rowCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmis
 		}
 		return start, waves[0].End()
 	})
-	c.inRows(t)
+	c.lay(t)
 	t.Setup = emit.Setup{GlobalShutter: true, Length: 2.3 * t.Cycle}
 	return t, nil
 }
 
 func (c *hybridCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	clocks, err := c.symbols(m)
+	fast, slow := c.rowCodec, c.slow
+	// What the user describes is the stream that the camera is to see.
+	if c.view == "slow" {
+		fast.Description, slow.format.Description = slow.format.Description, fast.Description
+	}
+	clocks, err := fast.symbols(m)
 	slowData, slowErr := codes.ParseValue(c.slowPayload, 0)
-	if err := errors.Join(err, slowErr); err != nil {
+	phases, packetErr := slow.phases(slowData, false)
+	if err := errors.Join(err, slowErr, packetErr); err != nil {
 		return nil, err
 	}
 	if c.low >= c.high || slowData.Len == 0 {
 		return nil, errors.New("it needs a slow payload, and a low dimming below the high one")
 	}
-	clock, slowClock, phases := cmp.Or(c.clock, 1000), cmp.Or(c.slow.clock, usualClock), c.slow.phases(slowData.Bits())
+	clock, slowClock := cmp.Or(c.clock, 1000), cmp.Or(c.slow.clock, usualClock)
 	t := emit.Repeat(m, 2*c.leds, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
 		start = waves[0].End()
 		for _, shifts := range clocks {
@@ -145,7 +178,7 @@ func (c *hybridCodec) Modulate(m emit.Message, length unit.Seconds) (*emit.Trans
 		}
 		return start, waves[0].End()
 	})
-	c.inRows(t)
+	c.lay(t)
 	slowCycle := unit.Seconds(len(phases)) * slowClock.Period()
 	t.Setup = emit.Setup{Width: 256, Height: 64, FPS: 3 * clock, Exposure: c.carrier.Period() / 12, GlobalShutter: true, LampSize: 0.09, Length: 2.5 * t.Cycle}
 	if c.view == "slow" {

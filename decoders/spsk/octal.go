@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
@@ -147,7 +147,7 @@ func changesOf(groups [][]shift, g *traces.Grid) (events []dsp.Event) {
 			continue
 		}
 		if last >= 0 && slices.ContainsFunc(groups, func(s []shift) bool { return dsp.Mod(dsp.Round(s[k].eighths)-dsp.Round(s[last].eighths), 8) != 0 }) {
-			events = append(events, dsp.Event{At: float64(g.Times[k]+g.Times[last]) / 2, Width: float64(g.Times[k]-g.Times[last]) * 0.75})
+			events = append(events, changeBetween(g, last, k))
 		}
 		last = k
 	}
@@ -194,13 +194,17 @@ func sliceOctal(groups [][]shift, scatter float64, g *traces.Grid, events []dsp.
 	variance := dsp.Square(max(1.2*scatter, 0.15))
 	for _, tick := range o.ticks {
 		each := make([][8]float64, len(groups))
-		during(g, tick, 1/rate, func(k int, weight float64) {
+		first, _ := slices.BinarySearch(g.Times, unit.Seconds(tick))
+		for k := first; k < len(g.Times) && float64(g.Times[k]) < tick+1/rate; k++ {
+			// A frame counts less towards the ends of a symbol, where the clock may be off.
+			at := float64(g.Times[k]) - tick
+			weight := min(1, min(at, 1/rate-at)/(min(float64(g.Period), 0.5/rate)/2))
 			for i, shifts := range groups {
 				for v := range 8 {
 					each[i][v] -= weight * shifts[k].weight * min(dsp.Square(8*dsp.Wrap((shifts[k].eighths-float64(v))/8))/(2*variance), mostAgainst)
 				}
 			}
-		})
+		}
 		o.likelihoods = append(o.likelihoods, each)
 	}
 	return o
@@ -291,9 +295,9 @@ func (o *octal) bits(k key, f *decoders.Finding, detail bool) (ratios []float32,
 }
 
 // stream lets a burst run on past a later preamble, which may be data.
-func (o *octal) stream(k key, starts []int, f *decoders.Finding, detail bool) *frames.Stream {
+func (o *octal) stream(k key, starts []int, f *decoders.Finding, detail bool) *framing.Stream {
 	symbol := unit.Hertz(o.rate).Period()
-	s := &frames.Stream{Stride: 3 * len(k.offsets), Symbol: symbol}
+	s := &framing.Stream{Stride: 3 * len(k.offsets), Symbol: symbol}
 	ratios, values := o.bits(k, f, detail)
 	s.Lead = ratios[:starts[0]*s.Stride]
 	for i, start := range starts {
@@ -302,8 +306,8 @@ func (o *octal) stream(k key, starts []int, f *decoders.Finding, detail bool) *f
 			end = max(starts[i+1], body)
 		}
 		at := unit.Seconds(o.ticks[start])
-		s.Bursts = append(s.Bursts, frames.Burst{
-			Start: at, Body: at + unit.Seconds(len(octalPreamble))*symbol, Cut: i+1 == len(starts),
+		s.Bursts = append(s.Bursts, framing.Burst{
+			Start: at, Body: at + unit.Seconds(len(octalPreamble))*symbol, End: at + unit.Seconds(end-start)*symbol, Cut: i+1 == len(starts),
 			Ratios: ratios[body*s.Stride : end*s.Stride], Symbols: values[body:end], Onward: ratios[body*s.Stride:],
 		})
 	}

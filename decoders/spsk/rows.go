@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -15,7 +16,7 @@ import (
 )
 
 func (c *rowCodec) Demodulate(w *decoders.Window) []decoders.Finding {
-	return c.eachArray(w, func(a array, g *traces.Grid) decoders.Finding { return c.readOctal(a, g, w.Detail) })
+	return c.eachArray(w, func(a array, g *traces.Grid) decoders.Finding { return c.readGroups(a, g, w.Detail) })
 }
 
 func (c *rowCodec) eachArray(w *decoders.Window, read func(array, *traces.Grid) decoders.Finding) (findings []decoders.Finding) {
@@ -67,9 +68,20 @@ func dimming(states []state) (mean, deviation float64) {
 	return dsp.Mean(lit), (dsp.Quantile(lit, 0.8) - dsp.Quantile(lit, 0.2)) / 2
 }
 
+// readGroups takes the LEDs in the order in which they stand, and if that gives no packet, in that of their phases.
+func (c *rowCodec) readGroups(a array, g *traces.Grid, detail bool) decoders.Finding {
+	f := c.readOctal(a, g, detail)
+	if verdict.Good(f.Packets) == 0 && len(c.places) == 0 && !slices.ContainsFunc(slices.Concat(a...), func(s *traces.Series) bool { return s.Light == nil }) {
+		if other := c.readOctal(a.byPhases(), g, detail); other.Score > f.Score {
+			return other
+		}
+	}
+	return f
+}
+
 // readOctal tries the reference at either end, the steadier first.
 func (c *rowCodec) readOctal(a array, g *traces.Grid, detail bool) decoders.Finding {
-	best := decoders.Finding{Mode: c.name, Lamps: a.lamps(), Why: "the rows' phases do not differ by whole eighths"}
+	best := decoders.Finding{Mode: c.name, Lamps: a.lamps(), Why: "the groups' phases do not differ by whole eighths"}
 	a = slices.Clone(a)
 	if traces.Steady(a[len(a)-1][0].Level).Fit > traces.Steady(a[0][0].Level).Fit && len(c.places) == 0 {
 		slices.Reverse(a)
@@ -147,27 +159,50 @@ func (c *rowCodec) readSymbols(o *octal, scatter float64, changes int, g *traces
 	f.Found = []option.Setting{option.Found("groups", groups)}
 	k, starts := o.preambles()
 	fallback := 0.62
-	if len(starts) > 0 {
+	if len(starts) > 0 && len(c.Preamble) == 0 {
 		c.Read(o.stream(k, starts, &f, detail), &f, detail)
 	} else {
-		// Rows whose phases step cleanly are this mode, whatever framing they have.
-		ratios, values := o.bits(key{1, make([]int, groups)}, &f, detail)
-		if fallback = 0.4; scatter < 0.12 && o.rate*float64(g.Period) < 0.9 && changes > 20 {
-			fallback = 0.55
+		// Groups whose phases step cleanly are this mode, whatever framing they have. Half of a group of eight does so too.
+		const cleanScatter, leastChanges = 0.15, 12
+		if fallback = 0.4; scatter < cleanScatter && o.rate*float64(g.Period) < 0.9 && changes > leastChanges {
+			fallback = 0.57 + float64(c.leds)/400 - scatter/100
 		}
-		f.Packets = []decoders.Packet{{
-			Start: g.Times[0], End: g.Times[len(g.Times)-1], Symbols: values, Raw: codes.ValueOfBits(verdict.Hard(ratios)),
-			Problem: "there is no preamble, so the symbols' sign is not known",
-		}}
+		k = c.readUnbroken(o, &f, detail)
 	}
-	verdict.Rate(&f, fmt.Sprintf("%d rows step by eighths at %.0f Hz, with %d preambles", groups+1, o.rate, len(starts)), fallback)
+	_, values := o.bits(k, &f, false)
+	for i := range f.Packets {
+		if p := &f.Packets[i]; p.Symbols == nil {
+			from, _ := slices.BinarySearch(o.ticks, float64(p.Start)-0.5/o.rate)
+			p.Symbols = values[from:min(from+dsp.Round(float64(p.End-p.Start)*o.rate), len(values))]
+		}
+	}
+	verdict.Rate(&f, fmt.Sprintf("%d groups step by eighths at %.0f Hz, with %d preambles", groups+1, o.rate, len(starts)), fallback)
 	return f
+}
+
+// readUnbroken looks for the user's preamble with either sign of the shifts, and else gives the symbols as they are.
+func (c *rowCodec) readUnbroken(o *octal, f *decoders.Finding, detail bool) key {
+	keys, both := [2]key{{1, make([]int, len(o.likelihoods[0]))}, {-1, make([]int, len(o.likelihoods[0]))}}, [2]decoders.Finding{*f, *f}
+	whole := decoders.Packet{Start: unit.Seconds(o.ticks[0]), End: unit.Seconds(o.ticks[len(o.ticks)-1] + 1/o.rate), Problem: "there is no preamble, so the symbols' sign is not known"}
+	for i, k := range slices.Backward(keys[:]) {
+		ratios, _ := o.bits(k, &both[i], detail)
+		whole.Raw = codes.ValueOfBits(verdict.Hard(ratios))
+		c.Read(&framing.Stream{Kind: framing.Unbroken, Stride: 3 * len(k.offsets), Symbol: unit.Hertz(o.rate).Period(), Bursts: []framing.Burst{{Body: whole.Start, Ratios: ratios}}}, &both[i], detail)
+	}
+	if (verdict.Good(both[0].Packets) > 0) == (verdict.Good(both[1].Packets) > 0) {
+		both[0].Packets = []decoders.Packet{whole}
+	} else if verdict.Good(both[1].Packets) > 0 {
+		*f = both[1]
+		return keys[1]
+	}
+	*f = both[0]
+	return keys[0]
 }
 
 // Demodulate reads the fast stream where the camera can, and the slow one from the rows' mean levels.
 func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 	return c.eachArray(w, func(a array, g *traces.Grid) decoders.Finding {
-		fast := c.readOctal(a, g, w.Detail)
+		fast := c.readGroups(a, g, w.Detail)
 		if len(a) != 2 {
 			return fast
 		}
@@ -178,11 +213,16 @@ func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 		if second.wave.Fit > first.wave.Fit {
 			first, second = second, first
 		}
-		l, ok := c.slow.connect(first, second, g)
+		// What the user describes is the fast stream, where that is seen.
+		binary := c.slow
+		if fast.Score < decoders.Floor {
+			binary.format.Description = c.Description
+		}
+		l, ok := binary.connect(first, second, g, len(w.Lights))
 		if !ok {
 			return fast
 		}
-		slow := c.slow.finding(c.name, []link{l}, g, w.Detail)
+		slow := binary.finding(c.name, []link{l}, g, w.Detail)
 		if fast.Score < decoders.Floor {
 			// Plain s2psk reads these lamps too, but the rows of eight say which mode they are.
 			if slow.Score += 0.02; verdict.Good(slow.Packets) > 0 {
@@ -191,7 +231,7 @@ func (c *hybridCodec) Demodulate(w *decoders.Window) []decoders.Finding {
 			return slow
 		}
 		for _, p := range slow.Packets {
-			if p.Fields = []decoders.Field{{Name: "stream", Value: "slow"}}; l.coded {
+			if p.Fields = []decoders.Field{{Name: "stream", Value: "slow"}}; len(l.Runs) > 0 {
 				fast.Packets = append(fast.Packets, p)
 			}
 		}
@@ -220,6 +260,6 @@ func (r row) envelope() *cluster {
 		mean[k] = (mean[k] - low) / (high - low)
 	}
 	c.signal, c.seen = signed(mean, r[0].Seen), r[0].Seen
-	c.wave = traces.Steady(c.signal)
+	c.measure()
 	return c
 }

@@ -8,11 +8,14 @@
 package spsk
 
 import (
+	"slices"
+
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/signal/emit"
 )
 
 // The entries in the list of modes.
@@ -20,7 +23,7 @@ var (
 	S2PSK = decoders.Mode{
 		Name: "s2psk", Family: decoders.PointLights, Summary: "two lamps in or out of phase",
 		New: func() decoders.Codec {
-			return &pairCodec{binary: binary{coding: option.Auto}, carrier: 200, dataLamps: 1}
+			return &pairCodec{binary: newBinary(), carrier: 200, dataLamps: 1}
 		},
 	}
 	S8PSK = decoders.Mode{
@@ -34,7 +37,7 @@ var (
 	HSPSK = decoders.Mode{
 		Name: "hspsk", Family: decoders.PointLights, Summary: "ds8psk for a high-speed camera, with s2psk on its envelope",
 		New: func() decoders.Codec {
-			c := &hybridCodec{rowCodec: *newRowCodec("hspsk", 8), slow: binary{coding: option.Auto}, envelope: 200, low: 2, high: 6, slowPayload: "a5", view: "fast"}
+			c := &hybridCodec{rowCodec: *newRowCodec("hspsk", 8), slow: newBinary(), envelope: 200, low: 2, high: 6, slowPayload: "a5", view: "fast"}
 			c.carrier = 8300
 			return c
 		},
@@ -44,19 +47,29 @@ var (
 // usualClocks are the symbol rates that the sources give. A transmitter's auto is the middle one.
 var usualClocks = []float64{5, 10, 15}
 
+// usualCarriers are the rates that the draft gives for indoors and outdoors.
+var usualCarriers = []float64{200, 125}
+
 const usualClock unit.Hertz = 10
 
 // binary holds the options of s2psk, which hspsk's slow stream shares.
 type binary struct {
 	clock    unit.Hertz
-	coding   string
+	coding   framing.Use
 	inverted bool
+	format   framing.Format
+}
+
+func newBinary() binary {
+	b := binary{coding: framing.Auto, format: framing.Default()}
+	b.format.Bare = true
+	return b
 }
 
 func (b *binary) options(clockKey string) []option.Option {
 	return []option.Option{
 		option.Rate(&b.clock, clockKey, 1, 1000, "s2psk symbols a second; a transmitter's auto is 10"),
-		option.Enum(&b.coding, "line-coding", "0 is 00 and 1 is 01, after the preamble 1111; off is a bare bit stream", option.Auto, "on", "off").Chosen(),
+		option.Enum(&b.coding, "line-coding", "0 is 00 and 1 is 01, after the preamble 1111; off is a bare bit stream", framing.Auto, framing.On, framing.Off).Chosen(),
 		option.Bool(&b.inverted, "inverted", "in phase is 0 and opposite is 1"),
 	}
 }
@@ -65,12 +78,13 @@ var binaryPreamble = codes.Bits{1, 1, 1, 1}
 
 type pairCodec struct {
 	binary
+	emit.Looping
 	carrier   unit.Hertz
 	dataLamps int
 }
 
 func (c *pairCodec) Options() []option.Option {
-	return append(c.options("clock"),
+	return append(slices.Concat(c.options("clock"), c.format.Description.Options(), c.Looping.Options("preamble")), c.format.OuterOption(),
 		option.Rate(&c.carrier, "carrier", 50, 100_000, "the rate at which the lamps blink").ForTransmit(),
 		option.Int(&c.dataLamps, "data-lamps", 1, 16, "lamps that each send an equal part of the payload").ForTransmit())
 }
@@ -78,7 +92,7 @@ func (c *pairCodec) Options() []option.Option {
 var octalPreamble = []int{7, 1, 6, 2, 5, 3}
 
 type rowCodec struct {
-	frames.Format
+	framing.Format
 	name            decoders.ModeName
 	leds            int
 	clock, carrier  unit.Hertz
@@ -86,16 +100,22 @@ type rowCodec struct {
 	places          [][]unit.Point
 	groups, dimming int
 	negated         bool
+	shape           groupShape
 }
 
+type groupShape string
+
+const inRow, inRing, inBlock groupShape = "row", "ring", "block"
+
 func newRowCodec(name decoders.ModeName, leds int) *rowCodec {
-	return &rowCodec{Format: frames.Default(), name: name, leds: leds, carrier: 200, groups: 1, dimming: 4}
+	return &rowCodec{Format: framing.Default(), name: name, leds: leds, carrier: 200, groups: 1, dimming: 4, shape: inRow}
 }
 
 func (c *rowCodec) Options() []option.Option {
-	options := append(c.Format.Options(),
+	options := append(c.Format.Options(), c.OuterOption(),
+		option.Enum(&c.shape, "group-shape", "how the LEDs of a group stand: in a row, a ring, or a block two LEDs high", inRow, inRing, inBlock).Chosen().ForTransmit(),
 		option.Rate(&c.clock, "clock", 1, 100_000, "symbols a second; a transmitter's auto is 10, or 1000 for hspsk"),
-		option.Text(&c.layout, "layout", "X,Y X,Y …; …", "each group's LEDs in order, in the first frame, the reference first; by default straight rows").Chosen(),
+		option.Text(&c.layout, "layout", "X,Y X,Y …; …", "each group's LEDs in order, in the first frame, the reference first; by default they are found").Chosen(),
 		option.Rate(&c.carrier, "carrier", 50, 1e6, "the rate at which the LEDs blink").ForTransmit(),
 		option.Bool(&c.negated, "negated", "shift the phase the other way, as the second source does").ForTransmit())
 	if c.name != "hspsk" {

@@ -1,91 +1,116 @@
 package ufsook
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/traces"
 )
 
-// sample is a lamp's level and its two tilts. The tilts show a blink even where both frames caught it half-lit.
-type sample [3]float64
-
-func (a sample) minus(b sample) sample { return sample{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
-
-func (a sample) square() float64 { return a[0]*a[0] + a[1]*a[1] + a[2]*a[2] }
-
 // channel is a lamp at two samples a bit. A faster camera gives several channels, each at its own phase.
 type channel struct {
-	series  *traces.Series
-	samples []sample
-	seen    []bool
-	times   []unit.Seconds
-	// places has where the lamp was, in a picture of that many lines.
-	places []unit.Point
-	lines  int
-	// drift is how far the sampling phase moves in a frame, in cycles of the wave.
+	levels []float32
+	seen   []bool
+	times  []unit.Seconds
+	// places has where the lamp was, across and down, as shares of the picture.
+	places [2][]float64
+	// drift is how far the sampling phase moves in a sample because the camera's rate is not the nominal one, in cycles.
 	drift float64
-	// partLit is the level of HF, and noise the deviation of a level.
-	partLit, noise float64
-	// fast has the evidence that HF starts at each frame.
-	fast []float64
+	noise float64
+
+	// tilts say which half of the lamp is the brighter. A rolling shutter tilts a lamp that it catches switching, by
+	// up to steepest, and HF is even. Steepest is 0 where no sample shows that.
+	tilts               []float64
+	steepest, tiltNoise float64
 }
 
-// tiltWeight makes a tilt about as noisy as a level.
-const tiltWeight = 0.4
+// usualMultiple is N in the proposal: a 0 has that many cycles in a frame.
+const usualMultiple = 4
 
-func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz, noise float64) *channel {
-	const usualMultiple = 4
-	c := &channel{series: s, lines: g.Lines, noise: dsp.Clamp(noise, 0.012, 0.3)}
-	c.drift = usualMultiple * math.Abs(float64(g.Period)*float64(step)*float64(nominal)-1)
-	// Under a rolling shutter, a lamp that moves in the picture is sampled earlier or later.
-	const usualReadout = 0.7
-	trace, moved := s.Light.Trace, 0.0
-	for i := 1; i < len(trace); i++ {
-		moved += float64(max(dsp.Abs(trace[i].X-trace[i-1].X), dsp.Abs(trace[i].Y-trace[i-1].Y))) / float64(len(trace))
+// leastNoise allows for errors of a level that are not noise, such as exposure drift.
+const leastNoise = 0.04
+
+func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz) *channel {
+	c := &channel{noise: max(s.Noise(), leastNoise), drift: usualMultiple * (float64(g.Period)*float64(step)*float64(nominal) - 1)}
+	// Rounded timestamps leave a drift too slow to matter.
+	const negligible = 2e-4
+	if math.Abs(c.drift) < negligible {
+		c.drift = 0
 	}
-	c.drift += usualMultiple * usualReadout * max(0, moved-0.3) / float64(g.Lines)
+	var tilts []complex128
 	for i := first; i < len(s.Level); i += step {
-		c.samples = append(c.samples, sample{float64(s.Level[i]), tiltWeight * float64(s.TiltX[i]), tiltWeight * float64(s.TiltY[i])})
-		c.seen, c.times = append(c.seen, s.Seen[i]), append(c.times, g.Times[i])
-		c.places = append(c.places, g.Place(s.Light, i))
+		place := g.Place(s.Light, i)
+		c.levels, c.seen, c.times = append(c.levels, s.Level[i]), append(c.seen, s.Seen[i]), append(c.times, g.Times[i])
+		c.places = [2][]float64{append(c.places[0], place.X/g.Size.X), append(c.places[1], place.Y/g.Size.Y)}
+		tilts = append(tilts, complex(float64(s.TiltX[i]), float64(s.TiltY[i])))
 	}
+	c.measureTilts(tilts)
 	return c
 }
 
-// wrapped joins the end of a recording of one cycle to its start.
-func (c *channel) wrapped(period int) {
-	length := (c.times[period-1] - c.times[0]) * unit.Seconds(period) / unit.Seconds(period-1)
-	for i := len(c.samples); i < 2*period+sfdFrames; i++ {
-		c.samples, c.seen, c.times = append(c.samples, c.samples[i-period]), append(c.seen, c.seen[i-period]), append(c.times, c.times[i-period]+length)
+// bump is how far a level is from both dark and lit, from 0 to 1.
+func bump(level float64) float64 { return max(0, 2*min(level, 1-level)) }
+
+// measureTilts keeps the part of each tilt that lies along the shutter's scan.
+func (c *channel) measureTilts(tilts []complex128) {
+	// A lamp is a little uneven by itself. Some samples must be tilted by far more than that to show the shutter.
+	const unevenness, deviations, fewest = 0.12, 3, 2
+	var across, down float64
+	for i, tilt := range tilts {
+		across, down = across+bump(float64(c.levels[i]))*dsp.Square(real(tilt)), down+bump(float64(c.levels[i]))*dsp.Square(imag(tilt))
+	}
+	c.tiltNoise = math.Hypot(unevenness, c.noise)
+	var steep []float64
+	for i, tilt := range tilts {
+		if c.tilts = append(c.tilts, imag(tilt)); across > down {
+			c.tilts[i] = real(tilt)
+		}
+		if height := bump(float64(c.levels[i])); height > 0.5 && math.Abs(c.tilts[i]) > deviations*c.tiltNoise {
+			steep = append(steep, math.Abs(c.tilts[i])/height)
+		}
+	}
+	if len(steep) >= fewest {
+		c.steepest = dsp.Median(steep)
 	}
 }
 
-func (c *channel) has(from, count int) bool {
-	return from >= 0 && from+count <= len(c.seen) && !slices.Contains(c.seen[from:from+count], false)
+// apart is how much two samples differ, near 1 for lit and dark.
+func (c *channel) apart(i, j int) float64 {
+	return math.Hypot(float64(c.levels[i]-c.levels[j]), min(c.steepest, 0.5)*(c.tilts[i]-c.tilts[j]))
 }
 
-// partLitLevels lists the levels at which two frames in a row are most often evenly part-lit, best first.
-func (c *channel) partLitLevels() (best []float64) {
-	const most = 2
+// fastLevels lists the levels that HF may have, the likeliest first: those at which two even samples most often come
+// before a blink. HF of a few cycles in a short exposure can even look dark or lit.
+func (c *channel) fastLevels() (best []float64) {
+	// The two samples of HF differ by less than even, and those of a 1 by more than leastBlink.
+	const most, even, leastBlink = 3, 0.12, 0.15
+	slack := even + 2*c.noise
 	var levels []float64
-	slack := 0.04 + 2.5*c.noise
-	for i := 1; i+2 < len(c.samples); i++ {
-		a, b := c.samples[i], c.samples[i+1]
-		level := (a[0] + b[0]) / 2
-		even := sample{level}
-		margin := min(0.035+c.noise, 0.25)
-		if c.has(i, 2) && level > margin && level < 1-margin && a.minus(even).square()+b.minus(even).square() < 2*slack*slack &&
-			min(c.samples[i-1].minus(even).square(), c.samples[i+2].minus(even).square()) > dsp.Square(margin) {
-			levels = append(levels, level)
+	var turns complex128
+	blinks := 1e-9
+	for i := 0; i+3 < len(c.levels); i++ {
+		level := float64(c.levels[i]+c.levels[i+1]) / 2
+		if !slices.Contains(c.seen[i:i+4], false) && c.apart(i, i+1) < slack && c.apart(i+2, i+3) > leastBlink+c.noise && math.Abs(c.tilts[i]) < 1-c.steepest/2+2*c.noise {
+			levels = append(levels, dsp.Clamp(level, 0, 1))
 		}
+		if change := float64(c.levels[i+1] - c.levels[i]); i > 0 && change*float64(c.levels[i]-c.levels[i-1]) < -leastBlink {
+			turns, blinks = turns+complex(change*float64(1-2*(i%2)), 0), blinks+math.Abs(change)
+		}
+	}
+	// Any light has even samples that are dark or lit. They may be HF only if none is part-lit, and all its blinks keep one beat.
+	const oneBeat, fewBlinks = 0.9, 4
+	partLit := slices.DeleteFunc(slices.Clone(levels), func(level float64) bool { return bump(level) < 2*min(c.noise+0.02, 0.2) })
+	if len(partLit) > 1 || math.Abs(real(turns)) < oneBeat*blinks || blinks < fewBlinks {
+		levels = partLit
 	}
 	for slices.Sort(levels); len(levels) > 0 && len(best) < most; {
 		var densest []float64
 		for from, to := 0, 0; from < len(levels); from++ {
-			for to < len(levels) && levels[to] < levels[from]+1.5*slack {
+			for to < len(levels) && levels[to] < levels[from]+slack {
 				to++
 			}
 			if to-from > len(densest) {
@@ -93,42 +118,64 @@ func (c *channel) partLitLevels() (best []float64) {
 			}
 		}
 		level := dsp.Median(densest)
-		best, levels = append(best, level), slices.DeleteFunc(levels, func(l float64) bool { return math.Abs(l-level) < 1.5*slack })
+		best, levels = append(best, level), slices.DeleteFunc(levels, func(l float64) bool { return math.Abs(l-level) < slack/1.5 })
 	}
-	// Noise on 0s that are nearly dark or lit can crowd out the level of a lamp that is not dimmed.
-	if len(best) > 0 && !slices.ContainsFunc(best, func(l float64) bool { return math.Abs(l-0.5) < 0.08 }) {
-		best = append(best, 0.5)
-	}
+	slices.SortStableFunc(best, func(a, b float64) int { return cmp.Compare(bump(b), bump(a)) })
 	return best
 }
 
-// mostEvidence bounds what one pair of frames can say, since not every error is noise.
-const mostEvidence = 4
-
-// findFast weighs each pair of frames as HF at the given level, against their being lit or dark.
-func (c *channel) findFast(partLit float64) {
-	c.partLit, c.fast = partLit, make([]float64, len(c.samples))
-	// Exposure drift and compression move a part-lit level, but only so far towards either end.
-	reach := math.Hypot(min(0.16, 0.55*min(partLit, 1-partLit)), c.noise)
-	likeness := make([]float64, len(c.samples))
-	for i, s := range c.samples {
-		tilt := math.Max(0, s[1]*s[1]+s[2]*s[2]-2*c.noise*c.noise)
-		if c.seen[i] {
-			likeness[i] = 1 - (dsp.Square(s[0]-partLit)/(reach*reach) + tilt/(0.012+4*c.noise*c.noise))
-		}
-	}
-	for i := 0; i+1 < len(c.samples); i++ {
-		c.fast[i] = dsp.Clamp(2.5*(likeness[i]+likeness[i+1]), -mostEvidence, mostEvidence)
-		// In a stretch of part-lit frames, the wave itself is being caught on an edge.
-		for _, j := range [2]int{i - 1, i + 2} {
-			if j >= 0 && j < len(likeness) && likeness[j] > 0.2 && c.fast[i] > 0 {
-				c.fast[i] *= 0.4
-			}
-		}
-	}
+// sight has the likelihoods of one sample: as each look of a wave, as HF, and as anything else.
+type sight struct {
+	wave       proof.Likes
+	fast, rest float64
 }
 
-// apart is how much two frames differ, near 1 for lit and dark.
-func (c *channel) apart(i, j int) float64 {
-	return math.Sqrt(c.samples[i].minus(c.samples[j]).square())
+// levelModel is the part of a model that weighs single samples.
+type levelModel struct {
+	// fast is the level of HF. Ripple is its deviation, which is large where an exposure holds few of its cycles.
+	fast, ripple float64
+	// glitch is the chance that a sample is anything at all.
+	noise, glitch float64
+}
+
+func (c *channel) sights(m levelModel) []sight {
+	sights, steady := make([]sight, len(c.levels)), 0
+	for i := range sights {
+		s, level := &sights[i], float64(c.levels[i])
+		if !c.seen[i] {
+			s.wave, s.fast, s.rest = proof.LikesOf(0, math.Inf(1), 1), 1, 1
+			continue
+		}
+		s.wave, s.fast = proof.LikesOf(level, m.noise, m.glitch), (1-m.glitch)*proof.Normal(level-m.fast, m.noise*m.noise+m.ripple*m.ripple)+m.glitch
+		// Anything else is mostly dark or lit, and is the likelier to stay as it is the longer it has done so.
+		before, stays := float64(c.levels[max(i-1, 0)]), 1-1/float64(steady+2)
+		if steady++; math.Abs(level-before) > 4*m.noise {
+			steady = 0
+		}
+		s.rest = stays*s.wave[dsp.Round(dsp.Clamp(before, 0, 1)*2)*proof.Looks/4] + (1-stays)*(0.4*(s.wave[0]+s.wave[proof.Looks/2])+0.2)
+		if c.steepest > 0 {
+			c.weighTilt(s, c.tilts[i], m.ripple)
+		}
+	}
+	return sights
+}
+
+// weighTilt moves likelihood among the looks and leaves the highest as it was, since a rival has only the levels.
+func (c *channel) weighTilt(s *sight, tilt, ripple float64) {
+	// A tilt is wrong altogether by this chance, and a steep one is known to this share.
+	const glitch, roughly = 1e-3, 0.3
+	weight := func(expected, doubt float64) float64 {
+		return math.Exp(-dsp.Square(tilt-expected)/(2*(c.tiltNoise*c.tiltNoise+doubt*doubt))) + glitch
+	}
+	highest := max(slices.Max(s.wave[:]), s.fast)
+	for look := range s.wave {
+		expected := math.Copysign(c.steepest*bump(proof.LevelOf(look)), float64(proof.Looks/2-look))
+		s.wave[look] *= weight(expected, roughly*expected)
+	}
+	s.fast *= weight(0, 2*ripple)
+	scale := highest / max(slices.Max(s.wave[:]), s.fast)
+	for look := range s.wave {
+		s.wave[look] *= scale
+	}
+	s.fast *= scale
 }

@@ -6,6 +6,8 @@ import (
 	"sort"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
+	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -19,39 +21,33 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	var groups [][]*lamp
-	var refused []*lamp
-	join := func(l *lamp) bool {
-		i := slices.IndexFunc(groups, func(group []*lamp) bool { return group[0].inStepWith(l) })
-		if i >= 0 {
-			groups[i] = append(groups[i], l)
-		}
-		return i >= 0
-	}
+	var lamps []*lamp
 	for _, s := range g.All(w) {
-		if l := c.readLamp(s, g); l.refusal != "" {
-			refused = append(refused, l)
-		} else if !join(l) {
-			groups = append(groups, []*lamp{l})
+		lamps = append(lamps, c.readLamp(s, g, len(w.Lights)))
+	}
+	var groups [][]*lamp
+	// The lamps that are proved make the groups, which the others may then join.
+	for _, proved := range []bool{true, false} {
+		for _, l := range lamps {
+			if l.proved() != proved {
+				continue
+			}
+			i := slices.IndexFunc(groups, func(group []*lamp) bool { return group[0].inStepWith(l) && (proved || l.belongsBeside(group)) })
+			if i < 0 && !proved {
+				if i = slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
+					l.frames = nil
+				}
+			}
+			switch {
+			case i >= 0:
+				groups[i] = append(groups[i], l)
+			case len(l.frames) > 0 && l.lead > proof.Convincing:
+				groups = append(groups, []*lamp{l})
+			default:
+				findings = append(findings, decoders.Finding{Mode: name, Lamps: []decoders.Lamp{{Light: l.light.ID}}, Score: min(0.1*float64(len(l.frames)), 0.4), Why: l.why})
+			}
 		}
 	}
-	for _, l := range refused {
-		// Scenery can be in step with a few SFDs by chance.
-		const manyFrames = 4
-		isBeside := func(group []*lamp) bool { return slices.ContainsFunc(group, l.isNear) }
-		if (len(l.frames) >= manyFrames || slices.ContainsFunc(groups, isBeside)) && slices.ContainsFunc(groups, l.looksLike) && join(l) {
-			continue
-		}
-		if i := slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
-			l.frames = nil
-			groups[i] = append(groups[i], l)
-		} else {
-			findings = append(findings, decoders.Finding{
-				Mode: name, Lamps: []decoders.Lamp{{Light: l.light.ID}}, Score: min(0.1*float64(len(l.frames)), 0.4), Why: l.refusal,
-			})
-		}
-	}
-	doubtRivalShapes(groups)
 	for _, group := range groups {
 		findings = append(findings, c.readGroup(group, w.Detail)...)
 	}
@@ -63,8 +59,8 @@ func (l *lamp) inStepWith(o *lamp) bool {
 	same, overlapping := 0, 0
 	for i := range o.frames {
 		f := &o.frames[i]
-		next := sort.Search(len(l.frames), func(j int) bool { return l.frames[j].end > (f.start+f.end)/2 })
-		if next < len(l.frames) && l.frames[next].start < f.end {
+		next := sort.Search(len(l.frames), func(j int) bool { return l.frames[j].End > (f.Start+f.End)/2 })
+		if next < len(l.frames) && l.frames[next].Start < f.End {
 			if overlapping++; l.frames[next].together(f) {
 				same++
 			}
@@ -73,30 +69,27 @@ func (l *lamp) inStepWith(o *lamp) bool {
 	return same > 0 && 4*same >= 3*overlapping
 }
 
-func (l *lamp) isNear(o *lamp) bool {
-	const reach = 14
-	return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reach*max(o.light.Box.W, o.light.Box.H)
-}
-
-// looksLike reports whether a light is about as large as a group's lamps, and nearly as bright.
-func (l *lamp) looksLike(group []*lamp) bool {
-	const leastPeakShare, mostSizeRatio = 0.2, 3
+// belongsBeside reports whether a light is near a group's lamps, about as large and nearly as bright. Scenery can be
+// in step with a few SFDs by chance.
+func (l *lamp) belongsBeside(group []*lamp) bool {
+	const reachInSizes, leastPeakShare, mostSizeRatio = 14, 0.2, 3
 	own, theirs := max(l.light.Box.W, l.light.Box.H), max(group[0].light.Box.W, group[0].light.Box.H)
-	return l.light.Peak >= leastPeakShare*group[0].light.Peak && max(own, theirs) <= mostSizeRatio*min(own, theirs)
+	near := slices.ContainsFunc(group, func(o *lamp) bool { return l.light.Box.Centre().Distance(o.light.Box.Centre()) < reachInSizes*theirs })
+	return (near || l.lead > proof.Likely) && l.light.Peak >= leastPeakShare*group[0].light.Peak && max(own, theirs) <= mostSizeRatio*min(own, theirs)
 }
 
 // followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.
 func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
 	const leastStep = 0.15
 	frames, level := group[0].frames, l.series.Level
-	if !slices.ContainsFunc(group, l.isNear) || !l.looksLike(group) || len(frames) < 2 {
+	if !l.belongsBeside(group) || len(frames) < 2 {
 		return false
 	}
 	step := max(1, dsp.Round(g.Period.Rate()/group[0].nominal))
 	for offset := -step; offset <= step; offset++ {
 		var shown []float32
 		for _, f := range frames {
-			at, _ := slices.BinarySearch(g.Times, f.start)
+			at, _ := slices.BinarySearch(g.Times, f.Start)
 			if at += offset; at >= step && at+2*step < len(level) {
 				before, a, b, after := level[at-step], level[at], level[at+step], level[at+2*step]
 				if dsp.Abs(a-b) < 0.3 && min(dsp.Abs(a-before), dsp.Abs(b-after)) > max(leastStep, dsp.Abs(a-b)) {
@@ -116,24 +109,22 @@ func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
 // lane is the lamps of a group that send the same frame.
 type lane struct {
 	lamps []*lamp
-	// sum is the vote over all their frames of the usual shape.
+	// sum is the vote over their usual frames.
 	sum     frame
 	packets []decoders.Packet
+	found   []option.Setting
 	repeats []frame
 	id      codes.Value
 }
 
-// usual is the vote over the lamp's frames of the shape that it has last.
-func (l *lamp) usual() (sum frame) {
-	for i := range slices.Backward(l.frames) {
-		if f := &l.frames[i]; f.ratios != nil && sum.ratios == nil {
-			sum = *f
-			sum.ratios = slices.Clone(f.ratios)
-		} else if f.ratios != nil && f.shape == sum.shape && sum.start-f.start < 6*(f.end-f.start) {
-			sum.vote(f)
+// usual is the lamp's last frame that is proved, or else its last.
+func (l *lamp) usual() (last frame) {
+	for _, f := range repeatsOf([]*lamp{l}) {
+		if f.Problem == "" || !l.proved() {
+			last = f
 		}
 	}
-	return sum
+	return last
 }
 
 // lanesOf sorts the lamps by what they clearly send. Those at a bad phase, which could be in any lane, come apart.
@@ -147,7 +138,7 @@ func lanesOf(group []*lamp) (lanes []*lane, silent []*lamp) {
 			}
 		}
 		switch {
-		case sum.ratios == nil || len(matches) > 1:
+		case sum.Ratios == nil || len(matches) > 1 || len(matches) == 0 && len(lanes) > 0 && sum.Problem != "":
 			silent = append(silent, l)
 		case len(matches) == 0:
 			lanes = append(lanes, &lane{lamps: []*lamp{l}, sum: sum})
@@ -159,12 +150,26 @@ func lanesOf(group []*lamp) (lanes []*lane, silent []*lamp) {
 	return lanes, silent
 }
 
+func (c *codec) readLane(n *lane) {
+	s := &framing.Stream{Kind: framing.Packets, Trailer: c.trailer}
+	n.repeats = repeatsOf(n.lamps)
+	for _, f := range n.repeats {
+		s.Bursts = append(s.Bursts, f.Burst)
+	}
+	var read decoders.Finding
+	c.Read(s, &read, false)
+	n.packets, n.found = read.Packets, read.Found
+}
+
+// unprovedScore is that of a lamp whose frames are likely, but give no good packet.
+const unprovedScore = 0.58
+
 // readGroup tells the four forms of MIMO apart by the IDs of lamps whose SFDs coincide.
 func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Finding) {
 	lanes, silent := lanesOf(group)
 	ids := map[string]bool{}
 	for _, n := range lanes {
-		n.packets, n.repeats = c.settle(n.lamps, len(lanes) > 1 && n.sum.dd > 0)
+		c.readLane(n)
 		if i := slices.IndexFunc(n.packets, func(p decoders.Packet) bool { return p.OK() }); i >= 0 {
 			n.id = n.packets[i].ID
 			ids[n.id.Hex()] = true
@@ -172,7 +177,7 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 	}
 	// Lamps on one switch start together too. They are no multiplex if they have no payload, or hardly any of its IDs.
 	const widest = 12
-	if s := lanes[0].sum.shape; len(lanes) > 1 && len(ids) > 0 && s.payloadBits() > 0 && s.idBits() <= widest {
+	if s := lanes[0].sum.shape; len(lanes) > 1 && len(ids) > 0 && s.payloadBits > 0 && s.idBits <= widest {
 		if width := slices.MaxFunc(lanes, func(a, b *lane) int { return a.id.Len - b.id.Len }).id.Len; 4*len(lanes) > 1<<width && width > 0 {
 			f := c.finding(lanes, silent, detail)
 			multiplex(&f, lanes, width)
@@ -185,27 +190,22 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 		if f.Packets = n.packets; len(lanes) > 1 {
 			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
 		}
-		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), n.unverifiedScore())
+		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), unprovedScore)
 		findings, silent = append(findings, f), nil
 	}
 	return findings
 }
 
-// unverifiedScore is what a lane with no good packet is worth: noise easily makes a few short frames.
-func (n *lane) unverifiedScore() float64 {
-	const convincingFrames = 80
-	return min(0.3+0.2*float64(len(n.repeats)*n.sum.period)/convincingFrames, 0.25+0.1*float64(len(n.repeats)), 0.6)
-}
-
 func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Finding {
 	first := lanes[0].lamps[0]
 	f := decoders.Finding{Mode: name, Found: []option.Setting{option.Found("fps", first.nominal)}}
-	f.Estimates = decoders.Estimates{Clock: first.nominal / 2, SNR: dsp.Decibels(1, first.noise*first.noise)}
+	f.Estimates = decoders.Estimates{Clock: first.nominal / 2, SNR: dsp.Decibels(1, dsp.Square(max(first.series.Noise(), 0.01)))}
 	if !first.light.Clipped {
-		f.Estimates.Duty = first.duty
+		f.Estimates.Duty = first.model.fast
 	}
 	s := lanes[0].sum.shape
-	f.Found = append(f.Found, option.Found("id-bits", s.idBits()), option.Found("payload-bits", s.payloadBits()))
+	f.Found = append(f.Found, option.Found("id-bits", s.idBits), option.Found("payload-bits", s.payloadBits))
+	f.Found = append(f.Found, lanes[0].found...)
 	for _, n := range lanes {
 		for _, l := range n.lamps {
 			f.Lamps = append(f.Lamps, decoders.Lamp{Light: l.light.ID, ID: n.id})
@@ -224,26 +224,26 @@ func (c *codec) finding(lanes []*lane, silent []*lamp, detail bool) decoders.Fin
 }
 
 func (n *lane) spans(f *frame, own, withFields bool) (spans []decoders.Span) {
-	each := (f.end - f.start) / unit.Seconds(f.period)
-	at := func(frames int) unit.Seconds { return f.start + unit.Seconds(frames)*each }
-	for i, bit := range verdict.Hard(f.ratios) {
-		if spans = append(spans, verdict.SymbolSpan(at(f.place(i)), 2*each, int(bit), f.ratios[i])); own {
+	each := (f.End - f.Start) / unit.Seconds(f.length())
+	at := func(bitTimes int) unit.Seconds { return f.Start + unit.Seconds(bitTimes)*each }
+	for i, bit := range verdict.Hard(f.Ratios) {
+		if spans = append(spans, verdict.SymbolSpan(at(f.place(i)), each, int(bit), f.Ratios[i])); own {
 			spans[i].Light = n.lamps[0].light.ID
 		}
 	}
 	field := func(label string, from, bits int) {
-		if bits == checkedBits+3 {
-			spans, bits = append(spans, decoders.FieldSpan(decoders.FieldCheck, at(from+2*checkedBits), at(from+2*bits))), checkedBits
+		if bits == framing.CRC3Bits+3 {
+			spans, bits = append(spans, decoders.FieldSpan(decoders.FieldCheck, at(from+framing.CRC3Bits), at(from+bits))), framing.CRC3Bits
 		}
 		if bits > 0 {
-			spans = append(spans, decoders.FieldSpan(label, at(from), at(from+2*bits)))
+			spans = append(spans, decoders.FieldSpan(label, at(from), at(from+bits)))
 		}
 	}
 	if withFields {
-		field(decoders.FieldSFD, 0, sfdFrames/2)
-		field(decoders.FieldID, sfdFrames, f.idBits())
-		field("dd", f.dd, min(f.dd, ddFrames/2))
-		field(decoders.FieldPayload, f.dd+ddFrames, f.payloadBits())
+		field(decoders.FieldSFD, 0, len(sfd))
+		field(decoders.FieldID, len(sfd), f.idBits)
+		field("dd", len(sfd)+f.idBits, min(f.payloadBits, 1)*len(dd))
+		field(decoders.FieldPayload, f.place(f.idBits), f.payloadBits)
 	}
 	return spans
 }

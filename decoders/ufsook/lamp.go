@@ -6,11 +6,18 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/decoders/internal/framing"
+	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/traces"
 )
+
+// frame is one repeat, with the bits of the ID and then those of the payload.
+type frame struct {
+	framing.Burst
+	shape
+}
 
 // lamp is the frames that one light sent.
 type lamp struct {
@@ -18,176 +25,129 @@ type lamp struct {
 	series  *traces.Series
 	frames  []frame
 	nominal unit.Hertz
-	score   float64
-	duty    float64
-	noise   float64
-	seenFor unit.Seconds
-	// refusal says why the light is not taken for a transmitter by itself.
-	refusal string
+	model   model
+	// lead is that of its frames over the nearest rival, in nats. Why says what that is, or why there are none.
+	lead float64
+	why  string
 }
 
-// readLamp tries the light's own noise first. Coarse compression repeats a steady frame exactly and spoils only
-// those that change, so the scatter of the lit frames is tried next.
-func (c *codec) readLamp(s *traces.Series, g *traces.Grid) *lamp {
-	l := c.readAtNoise(s, g, s.Noise())
-	if l.refusal == "" {
-		return l
-	}
-	// One length alone is first taken to mean that the other field is absent.
-	if (c.idBits < 0) != (c.payloadBits < 0) {
-		free := *c
-		free.idBits, free.payloadBits = -1, -1
-		if other := free.readLamp(s, g); other.refusal == "" && (other.frames[0].idBits() == c.idBits || other.frames[0].payloadBits() == c.payloadBits) {
-			return other
-		}
-	}
-	var misses []float32
-	for _, level := range s.Level {
-		if level > 0.7 {
-			misses = append(misses, dsp.Square(level-1))
-		}
-	}
-	if scatter := math.Sqrt(float64(dsp.Mean(misses))); scatter > max(0.04, 2*s.Noise()) {
-		if coarse := c.readAtNoise(s, g, scatter); coarse.refusal == "" && len(coarse.frames) > 2 {
-			return coarse
-		}
-	}
-	return l
+func (l *lamp) proved() bool {
+	return slices.ContainsFunc(l.frames, func(f frame) bool { return f.Problem == "" })
 }
 
-// readAtNoise tries each rate that the lamp may be built for.
-func (c *codec) readAtNoise(s *traces.Series, g *traces.Grid, noise float64) *lamp {
-	best := &lamp{light: s.Light}
+// readLamp tries each rate that the lamp may be built for. Tried is the number of lights in the window.
+func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	// The other modes' lamps repeat fast enough to pass for frames at a high-speed camera's own rate.
 	const fastestUnasked = 250
+	// Above this deviation, HF cannot be told from dark and lit. More phases than mostChannels add little.
+	const mostNoise, mostChannels = 0.33, 4
+	best := &lamp{light: s.Light, series: s, why: "no two even frames recur before a blink, as an SFD's do"}
+	if s.Noise() > mostNoise {
+		best.why = "it is too noisy to tell part-lit frames from lit and dark ones"
+		return best
+	}
 	rates := slices.DeleteFunc(traces.NominalRates(g.Period.Rate()), func(rate unit.Hertz) bool { return rate > fastestUnasked })
 	if c.rate > 0 {
 		rates = []unit.Hertz{c.rate}
 	}
-	for _, nominal := range rates {
-		l, step := &lamp{light: s.Light, nominal: nominal}, max(1, dsp.Round(g.Period.Rate()/nominal))
-		// More phases than these add little.
-		for first := 0; first < min(step, len(s.Level)/2); first += 1 + step/5 {
-			l.add(newChannel(s, g, first, step, nominal, noise), c.knownShape())
+	// A lamp that is built for a slow camera blinks at a faster one's rate too, so the slowest comes first.
+	for _, nominal := range slices.Backward(rates) {
+		l, step := &lamp{light: s.Light, series: s, nominal: nominal, lead: math.Inf(-1)}, max(1, dsp.Round(g.Period.Rate()/nominal))
+		for first := 0; first < min(step, mostChannels, len(s.Level)-2*step); first++ {
+			c.addChannel(l, newChannel(s, g, first, step, nominal), tried*len(rates))
 		}
-		if l.score > best.score {
+		if len(l.frames) > 0 && (len(best.frames) == 0 || l.lead > best.lead && best.lead < proof.Convincing) {
 			best = l
 		}
 	}
-	slices.SortStableFunc(best.frames, func(a, b frame) int { return cmp.Compare(a.start, b.start) })
-	for _, seen := range s.Seen {
-		if seen {
-			best.seenFor += g.Period
-		}
-	}
-	best.series, best.refusal = s, best.doubts(s, c.knownShape().period > 0)
+	slices.SortStableFunc(best.frames, func(a, b frame) int { return cmp.Compare(a.Start, b.Start) })
 	return best
 }
 
-func (c *codec) knownShape() shape {
-	if s := shapeFor(max(c.idBits, 0), max(c.payloadBits, 0)); s.possible() {
-		return s
+// shapes lists what is known of the frames, to be tried in turn. One length alone may mean that the other field is absent.
+func (c *codec) shapes() []shape {
+	alone := shape{max(c.idBits, 0), max(c.payloadBits, 0)}
+	if alone == (shape{}) && c.Bits > 0 {
+		alone.idBits = len(c.Preamble) + c.Bits + c.CheckBits()
 	}
-	return shape{}
+	if alone == (shape{}) {
+		return []shape{{-1, -1}}
+	}
+	return slices.Compact([]shape{{c.idBits, c.payloadBits}, alone})
 }
 
-func (l *lamp) add(c *channel, known shape) {
-	if n := len(c.samples); known.period > 0 && n >= known.period && n < 2*known.period+2 {
-		c.wrapped(known.period)
-	}
-	var best []run
-	bestScore, partLit := 0.0, 0.0
-	for _, level := range c.partLitLevels() {
-		c.findFast(level)
-		runs, score := c.findRuns(known), 0.0
-		// A level that makes DDs of some 0s finds more HF, and is no likelier for it. An undimmed lamp is.
-		for _, r := range runs {
-			score += min(r.score, 1.5*mostEvidence*float64(len(r.starts))) * (1 - math.Abs(level-0.5)/2)
-		}
-		if score > bestScore {
-			best, bestScore, partLit = runs, score, level
-		}
-	}
-	if best == nil {
+func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
+	fitted, models := ch.fit()
+	if models == nil {
 		return
 	}
-	// The SFDs that were found give the level better than the guess that found them.
-	if level := c.levelOfSFDs(best); math.Abs(level-partLit) > 0.05 {
-		c.findFast(level)
-		if runs := c.findRuns(known); runs != nil {
-			best, partLit = runs, level
+	signals, rivals := fitted.signals(models), &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise}
+	var result proof.Result
+	for _, known := range c.shapes() {
+		if len(result.Runs) == 0 || result.Lead < proof.Convincing {
+			result = proof.Replay(known.grammar(), signals, rivals, tried)
 		}
 	}
-	c.findFast(partLit)
-	frames := c.readRuns(best, known)
-	// A transmitter's clock can be further off than the frame rate tells, and then its bits fit only a faster drift.
-	for _, drift := range []float64{1.5 * fastDrift, 4 * fastDrift} {
-		if misfit := usualMisfit(frames); c.drift < drift && misfit > 1.5 {
-			faster := *c
-			faster.drift = drift
-			if other := faster.readRuns(best, known); usualMisfit(other) < 0.8*misfit {
-				frames = other
+	if len(result.Runs) > 0 && result.Lead > l.lead {
+		l.lead, l.model, l.why = result.Lead, models[0], "SFDs recur, but it is explained nearly as well by "+result.Rival
+	}
+	firsts, bit := signals[result.Signal].Firsts, 2*l.nominal.Period()
+	for i := range result.Runs {
+		run := &result.Runs[i]
+		s := shapeOf(run.Symbols)
+		for _, repeat := range run.Received() {
+			f := frame{Burst: c.BurstOf(run, repeat), shape: s}
+			f.Start = ch.times[firsts[max(repeat.At, 0)]] + unit.Seconds(min(repeat.At, 0))*bit - bit/4
+			f.Body, f.End, f.IDBits = f.Start+unit.Seconds(len(sfd))*bit, f.Start+unit.Seconds(s.length())*bit, s.idBits
+			for k := range run.Bits {
+				f.Ratios = append(f.Ratios, run.Ratio(s.place(k)))
 			}
+			l.frames = append(l.frames, f)
 		}
 	}
-	if (c.drift > slowDrift || usualMisfit(frames) > 1.5) && !mostlyClear(frames) {
-		c.follow(frames)
-	}
-	// One repeat at another phase settles where the frames begin.
-	settled := slices.ContainsFunc(frames, func(f frame) bool { return f.ratios != nil && !f.rotatable })
-	for _, f := range frames {
-		f.rotatable = f.rotatable && !settled
-		if l.frames = append(l.frames, f); f.ratios != nil {
-			l.score += float64(f.period)
-		}
-	}
-	l.score, l.duty, l.noise = l.score+bestScore, partLit, c.noise
 }
 
-func (c *channel) levelOfSFDs(runs []run) float64 {
-	var levels []float64
-	for _, start := range runs[0].starts {
-		levels = append(levels, c.samples[start][0], c.samples[start+1][0])
-	}
-	return dsp.Clamp(dsp.Median(levels), 0.05, 0.95)
+// together reports whether two frames are the same repeat: their SFDs are within a camera's frame of each other.
+func (f *frame) together(o *frame) bool {
+	const withinBits = 0.8
+	return f.shape == o.shape && dsp.Abs(f.Start-o.Start) < withinBits*(f.End-f.Start)/unit.Seconds(f.length())
 }
 
-func (c *channel) readRuns(runs []run, known shape) (frames []frame) {
-	for i := range runs {
-		first := len(frames)
-		for _, start := range runs[i].starts {
-			// The second round of a recording that was joined end to start is no second reception.
-			if known.period == 0 || len(c.samples) != 2*known.period+sfdFrames || start < known.period {
-				frames = append(frames, c.readFrame(&runs[i], start))
-			}
-		}
-		partial, spotless := c.leavesBitsOut(frames[first:]), c.spotless(frames[first:])
-		for k := first; k < len(frames) && known.period == 0; k++ {
-			frames[k].ambiguous, frames[k].spotted = frames[k].ambiguous || partial, !spotless
-		}
-	}
-	if isDimmed(c.partLit) {
-		c.doubtBlindPhases(frames)
-	}
-	return frames
+func (f *frame) contradicts(o *frame) bool {
+	const clearly = 7
+	return !slices.EqualFunc(f.Ratios, o.Ratios, func(a, b float32) bool { return a*b >= 0 || min(dsp.Abs(a), dsp.Abs(b)) < clearly })
 }
 
-func mostlyClear(frames []frame) bool {
-	clearOnes := 0
-	for _, f := range frames {
-		if f.ratios != nil && verdict.Doubt(f.ratios...) < 1e-4 {
-			clearOnes++
+// vote adds another lamp's or another phase's reading of the same repeat. One that is not proved has no say beside one that is.
+func (f *frame) vote(o *frame) {
+	// mostRatio keeps one lamp from outvoting all the others.
+	const mostRatio = 30
+	switch {
+	case o.Problem != "":
+	case f.Problem != "":
+		*f = *o
+	default:
+		sum := make([]float32, len(f.Ratios))
+		for i, r := range o.Ratios {
+			sum[i] = dsp.Clamp(f.Ratios[i], -mostRatio, mostRatio) + dsp.Clamp(r, -mostRatio, mostRatio)
 		}
+		f.Ratios, f.Pooled = sum, true
 	}
-	return 4*clearOnes >= 3*len(frames)
 }
 
-func usualMisfit(frames []frame) float64 {
-	var misfits []float64
-	for i := range frames {
-		if frames[i].ratios != nil {
-			misfits = append(misfits, frames[i].misfit)
+// repeatsOf votes over the lamps of each repeat.
+func repeatsOf(lamps []*lamp) (repeats []frame) {
+	var all []frame
+	for _, l := range lamps {
+		all = append(all, l.frames...)
+	}
+	slices.SortStableFunc(all, func(a, b frame) int { return cmp.Compare(a.Start, b.Start) })
+	for i := range all {
+		if n := len(repeats); n > 0 && repeats[n-1].together(&all[i]) {
+			repeats[n-1].vote(&all[i])
+		} else {
+			repeats = append(repeats, all[i])
 		}
 	}
-	return dsp.Mean(misfits)
+	return repeats
 }

@@ -4,6 +4,9 @@
 //	frame   | SFD | ID | DD | payload |            the ID, and DD with the payload, are optional
 //	SFD     | HF (2 frames) | 1 |                  HF is too fast for the camera, and looks part-lit
 //	DD      | HF (2 frames) | (N±¼)·F (4 frames) |
+//
+// The receiver fits a model of how the waves reach the camera (model.go), follows their phases through the samples
+// (filter.go), and gives the cost of each bit time as each symbol (symbols.go). Package proof finds the frames in those.
 package ufsook
 
 import (
@@ -12,8 +15,10 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -24,20 +29,14 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.PointLights, Summary: "undersampled FSK from one lamp or many, 15 b/s each",
 	New: func() decoders.Codec {
-		return &codec{crc: option.Auto, idBits: -1, payloadBits: -1, multiple: 4, fast: 25_000, duty: 0.5, multiphase: onePhase, copies: 1, lanes: 1}
+		return &codec{
+			Format: framing.Default(), trailer: framing.Trailer{Check: decoders.CheckCRC3, Use: framing.Auto},
+			idBits: -1, payloadBits: -1, multiple: usualMultiple, fast: 25_000, duty: 0.5, multiphase: onePhase, copies: 1, lanes: 1,
+		}
 	},
 }
 
 const name = "ufsook"
-
-// The lengths of the delimiters, in frames.
-const (
-	sfdFrames = 4
-	ddFrames  = 6
-)
-
-// checkedBits is the length of a field that can carry a CRC-3.
-const checkedBits = 8
 
 type phasing string
 
@@ -48,8 +47,10 @@ const (
 )
 
 type codec struct {
+	framing.Format
+	emit.Looping
+	trailer             framing.Trailer
 	rate                unit.Hertz
-	crc                 string
 	idBits, payloadBits int
 
 	multiple, copies, lanes int
@@ -61,9 +62,9 @@ type codec struct {
 
 func (c *codec) Options() []option.Option {
 	const longest = 4096
-	return []option.Option{
+	return slices.Concat([]option.Option{
 		option.Rate(&c.rate, "fps", 5, 1000, "the camera rate that the lamp is built for; a transmitter's auto is 30"),
-		option.Enum(&c.crc, "crc3", "a CRC-3 after each 8-bit field; auto takes it where it holds, and sends none", option.Auto, "on", "off").Chosen(),
+		option.Enum(&c.trailer.Use, "crc3", "a CRC-3 after each 8-bit field; auto takes it where it holds, and sends none", framing.Auto, framing.On, framing.Off).Chosen(),
 		option.Int(&c.idBits, "id-bits", 0, longest, "the ID's length on the air; with a known length, one cycle is enough"),
 		option.Int(&c.payloadBits, "payload-bits", 0, longest, "the payload's length on the air, as for id-bits"),
 		option.Int(&c.multiple, "multiple", 2, 64, "N: a 0 is N times the camera rate").ForTransmit(),
@@ -73,40 +74,52 @@ func (c *codec) Options() []option.Option {
 		option.Int(&c.copies, "copies", 1, 1024, "lamps that send the same frame").ForTransmit(),
 		option.Int(&c.lanes, "lanes", 1, 1024, "IDs that the payload is multiplexed over: a power of two").ForTransmit(),
 		option.Bool(&c.envelope, "envelope", "swing between ⅓ and ⅔, as on the envelope of VPPM").ForTransmit(),
-	}
+	}, c.Description.Options(), c.Looping.Options("SFD"))
 }
 
 // fields are a frame's bits on the air.
 type fields struct{ id, payload codes.Bits }
 
-func (c *codec) withCheck(field codes.Bits) codes.Bits {
-	if c.crc == "on" && len(field) == checkedBits {
-		return append(field[:checkedBits:checkedBits], codes.CRC3(field)...)
+// onAir gives a field's bits. The last field of a frame holds the packet that the user describes.
+func (c *codec) onAir(field codes.Value, last bool) (codes.Bits, error) {
+	if last && c.Described() {
+		return c.Packet(field)
 	}
-	return field
+	bits := framing.InOrder(c.Order, field.Bits())
+	if c.trailer.Use == framing.On && len(bits) == framing.CRC3Bits {
+		bits = append(bits, codes.CRC3(bits)...)
+	}
+	return bits, nil
 }
 
 // share gives each lane its ID and its part of the payload, of which the highest ID has the first.
-func (c *codec) share(m emit.Message) ([]fields, error) {
+func (c *codec) share(m emit.Message) ([]emit.Message, error) {
 	payload := m.Payload.Bits()
 	switch {
 	case m.ID.Len+m.Payload.Len == 0:
 		return nil, errors.New("it needs an ID or a payload")
 	case c.lanes == 1:
-		return []fields{{c.withCheck(m.ID.Bits()), c.withCheck(payload)}}, nil
+		return []emit.Message{m}, nil
 	case c.lanes&(c.lanes-1) != 0 || m.ID.Len > 0 || len(payload)%c.lanes != 0:
 		return nil, fmt.Errorf("%d lanes need to be a power of two, with no ID and a payload that divides among them", c.lanes)
 	}
-	lanes, size := make([]fields, c.lanes), len(payload)/c.lanes
+	lanes, size := make([]emit.Message, c.lanes), len(payload)/c.lanes
 	for id := range lanes {
-		lanes[id] = fields{codes.AppendUint(nil, uint(id), bits.Len(uint(c.lanes-1))), c.withCheck(payload[(c.lanes-1-id)*size:][:size])}
+		lanes[id].ID = codes.ValueOfBits(codes.AppendUint(nil, uint(id), bits.Len(uint(c.lanes-1))))
+		lanes[id].Payload = codes.ValueOfBits(payload[(c.lanes-1-id)*size:][:size])
 	}
 	return lanes, nil
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
 	const mostLamps = 1024
-	lanes, err := c.share(m)
+	parts, err := c.share(m)
+	lanes := make([]fields, len(parts))
+	for i := 0; i < len(parts) && err == nil; i++ {
+		if lanes[i].id, err = c.onAir(parts[i].ID, m.Payload.Len == 0); err == nil && m.Payload.Len > 0 {
+			lanes[i].payload, err = c.onAir(parts[i].Payload, true)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -114,21 +127,22 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	if count > mostLamps {
 		return nil, fmt.Errorf("%d lamps are over the limit of %d", count, mostLamps)
 	}
-	third := ((unit.Hertz(c.multiple) - 0.5) * rate).Period() / 3
-	t := emit.Repeat(m, count, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
+	third, first := ((unit.Hertz(c.multiple)-0.5)*rate).Period()/3, true
+	t := c.Repeat(m, count, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
 		start = waves[0].End()
 		for i, w := range waves {
-			if c.multiphase == spatial && start == 0 {
+			if c.multiphase == spatial && first {
 				w.Hold(0, unit.Seconds(i%c.copies%3)*third)
 			}
 			if c.frame(w, lanes[i/c.copies], rate); c.multiphase == temporal {
 				c.wave(w, c.fast, third)
 			}
 		}
+		first = false
 		return start, waves[0].End()
 	})
-	for i := 0; i < len(lanes) && len(lanes) > 1; i++ {
-		t.Parts = append(t.Parts, emit.Message{ID: codes.ValueOfBits(lanes[i].id), Payload: codes.ValueOfBits(lanes[i].payload[:m.Payload.Len/len(lanes)])})
+	if len(parts) > 1 {
+		t.Parts = parts
 	}
 	across := count
 	if count > 8 {
@@ -137,9 +151,9 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	for i := range t.Lamps {
 		t.Lamps[i].X, t.Lamps[i].Y = float64(i%across), float64(i/across)
 	}
-	t.Setup = emit.Setup{FPS: rate, Length: 3.3 * t.Cycle}
+	t.Setup = emit.Setup{FPS: rate, Length: c.Filming(t, 3.3)}
 	if c.multiphase == temporal {
-		t.Setup.Length = 10 * t.Cycle
+		t.Setup.Length = c.Filming(t, 10)
 	}
 	return t, nil
 }
@@ -157,6 +171,10 @@ func (c *codec) frame(w *emit.Wave, f fields, rate unit.Hertz) {
 		c.wave(w, c.fast, bit)
 		c.wave(w, space+rate/4, 2*bit)
 		send(f.payload)
+	}
+	if c.Closes() {
+		c.wave(w, c.fast, bit)
+		send(codes.Bits{1})
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 // The range of frames a bit that is searched.
-const fewestFrames, mostFrames = 2.8, 24.0
+const fewestFrames, mostFrames = 2.3, 24.0
 
 // bit is the levels of a bit's first and last thirds. Its start is in frames.
 type bit struct {

@@ -33,6 +33,8 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 // Sweep is the share by which the lamp's motion can have changed the envelope's rate.
 func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) bool {
 	const usualMultiple, highestMultiple, crystal = 4.25, 8, 0.06
+	// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
+	const restamped = 4.0 / 1001
 	blink := frequency * float64(frameRate)
 	if b.blink > 0 {
 		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink+usualMultiple*sweep*float64(frameRate)
@@ -42,10 +44,14 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) 
 			return false
 		}
 	}
+	// The proposal's own bit rates round the envelope to this.
+	const rounded = 125
+	if math.Abs(math.Abs(dsp.Wrap(rounded/float64(frameRate)))*float64(frameRate)-blink) < crystal+usualMultiple*sweep*float64(frameRate) ||
+		math.Abs(math.Abs(dsp.Wrap(rounded/float64(frameRate)*(1+restamped/4)))*float64(frameRate)-blink) < crystal/2 {
+		return true
+	}
 	return slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {
 		off := math.Abs(float64(frameRate)/math.Round(float64(frameRate/nominal)) - float64(nominal))
-		// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
-		const restamped = 4.0 / 1001
 		late := blink - float64(nominal)/4
 		return math.Abs(late) < crystal+highestMultiple*off+usualMultiple*sweep*float64(nominal) || math.Abs(late-restamped*float64(nominal)) < crystal/2
 	})

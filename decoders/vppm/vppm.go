@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/decoders/internal/frames"
+	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -41,37 +41,48 @@ const sfdBits = 4
 // waveform is the transmitter that both modes share.
 type waveform struct {
 	bitRate, envelope unit.Hertz
-	crc               codes.CRC16
-	checked           string
-	outer             bool
+	framing.Format
+	checked framing.Use
 }
 
 func newWaveform(bitRate unit.Hertz) waveform {
-	return waveform{bitRate: bitRate, envelope: 127.5, crc: codes.MCRF4XX, checked: option.Auto}
+	return waveform{bitRate: bitRate, envelope: 127.5, Format: framing.Default(), checked: framing.Auto}
 }
 
 func (w *waveform) options() []option.Option {
-	return []option.Option{
+	return append(w.Description.Options(),
 		option.Rate(&w.bitRate, "bit-rate", 100, 100_000, "bits a second").ForTransmit(),
 		option.Rate(&w.envelope, "envelope", 20, 2000, "the rate that the envelope aims at").ForTransmit(),
-		option.Bool(&w.outer, "rs", "code the packet with RS(15,11)").Chosen().ForTransmit(),
+		w.OuterOption().Chosen(),
+	)
+}
+
+// bitsOf gives the bits between two SFDs.
+func (w *waveform) bitsOf(payload codes.Value) (codes.Bits, error) {
+	if w.Described() {
+		return w.Encode(payload, 1)
 	}
+	if payload.Len%8 != 0 {
+		return nil, errors.New("it sends a payload of whole bytes")
+	}
+	data := payload.Bytes
+	if w.checked != framing.Off {
+		data = w.CRC.Append(data)
+	}
+	if w.Outer && w.checked != framing.Off && len(payload.Bytes) > 1 && w.CRC.HoldsWithoutLastZero(data) {
+		return nil, errors.New("this payload's CRC ends in a zero byte, which the padding of RS would hide: set crc=x-25, or rs=off")
+	}
+	bits := framing.InOrder(w.Order, codes.Unpack(data, 8))
+	if w.Outer {
+		bits = codes.Unpack(codes.RS15x11.EncodeAll(codes.Pack(bits, 4)), 4)
+	}
+	return bits, nil
 }
 
 func (w *waveform) transmit(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	if m.ID.Len > 0 || m.Payload.Len%8 != 0 || m.Payload.Len == 0 {
-		return nil, errors.New("it sends a payload of whole bytes and has no ID")
-	}
-	data := m.Payload.Bytes
-	if w.checked != "off" {
-		data = w.crc.Append(data)
-	}
-	if w.outer && w.checked != "off" && len(m.Payload.Bytes) > 1 && w.crc.HoldsWithoutLastZero(data) {
-		return nil, errors.New("this payload's CRC ends in a zero byte, which the padding of RS would hide: set crc=x-25, or rs=off")
-	}
-	bits := codes.Unpack(data, 8)
-	if w.outer {
-		bits = codes.Unpack(codes.RS15x11.EncodeAll(codes.Pack(bits, 4)), 4)
+	bits, err := w.bitsOf(m.Payload)
+	if err := errors.Join(m.PayloadOnly(), err); err != nil {
+		return nil, err
 	}
 	half, sent, third := max(1, dsp.Round(w.bitRate/w.envelope/2)), 0, w.bitRate.Period()/3
 	return emit.Repeat(m, 1, length, func(waves []*emit.Wave) (start, end unit.Seconds) {
@@ -90,8 +101,8 @@ func (w *waveform) transmit(m emit.Message, length unit.Seconds) (*emit.Transmis
 type codec struct{ waveform }
 
 func (c *codec) Options() []option.Option {
-	return append(c.options(), frames.CRCOption(&c.crc),
-		option.Enum(&c.checked, "checked", "a CRC-16 ends the packet; auto takes it where it holds, and sends it", option.Auto, "on", "off"))
+	return append(c.options(), framing.CRCOption(&c.CRC),
+		option.Enum(&c.checked, "checked", "a CRC-16 ends the packet; auto takes it where it holds, and sends it", framing.Auto, framing.On, framing.Off))
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {

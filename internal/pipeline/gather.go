@@ -79,6 +79,9 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 	}
 	for _, light := range w.Lights {
 		g.record(w, light, repeated)
+		if twin := light.Twin; twin != nil && slices.ContainsFunc(findings, func(f decoders.Finding) bool { return (&source{Finding: f}).has(twin.ID) }) {
+			g.record(w, twin, repeated)
+		}
 	}
 	winners, _ := decoders.Contest(g.credible(w, findings))
 	for i := range winners {

@@ -183,7 +183,7 @@ func (t *Track) Lights(from, count int, newID func() decoders.LightID) []*decode
 	if t.ID == 0 {
 		t.ID = newID()
 	}
-	light.ID = t.ID
+	light.ID, light.Twin = t.ID, t.companion.twinOf(light, newID)
 	return []*decoders.Light{light}
 }
 

@@ -129,6 +129,7 @@ func (f *Follower) measure(t *Track, until int) {
 		if f.roi.Grow(-s.size() / 2).Holds(at) {
 			t.watch(g, &t.fixes[i], s, v.Clipping())
 		}
+		f.watchCompanion(t, v, s, t.fixes[i].kind == seen && t.unlikeness(&t.fixes[i].look) < surelySame)
 		t.Note(v.Number, f.readingOf(t, v, s, g.ring.ground()))
 	}
 	t.tail, t.measured, t.firstFix = tail, to, t.firstFix+count

@@ -45,6 +45,7 @@ type Track struct {
 	// measured is the size at which the last reading was taken.
 	measured look
 	conduct
+	companion companion
 }
 
 func (t *Track) fixAt(frame int) *fix { return &t.fixes[frame-t.firstFix] }
@@ -102,11 +103,12 @@ func (t *Track) sizeAround(frame int) look {
 	return size
 }
 
+// The lamps of a car are up to this many of their sizes apart.
+const widestBody = 25
+
 // movesWith reports whether another lamp may be on the same body: it is near, and has about the same speed.
 func (t *Track) movesWith(o *Track) bool {
 	const (
-		// The lamps of a car are up to this many of their sizes apart.
-		widestBody = 25
 		// Their speeds differ by noise, in pixels a frame, and by this share as the body turns or nears.
 		speedNoise, speedShare = 1.0, 0.35
 	)

@@ -3,14 +3,13 @@ package study
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/lab/synth"
 	"github.com/occkit/occkit/internal/lab/trial"
-	"github.com/occkit/occkit/internal/pipeline/modeset"
 )
 
 // Spoiled is a mode's random scene with two factors at random levels, and now and then something passing in front.
@@ -45,27 +44,79 @@ func trySpoiled(ctx context.Context, g trial.Generator, seed uint64, signalsOnly
 	return trial.ThroughSignals(s, noise, options)
 }
 
-// Audit decodes spoiled scenes of every mode in turn, until plan.Count packets have been sent.
+// atWrongRate gives a scene's file another frame rate than it was filmed at: slow motion with no tag, or 25 for 30.
+func atWrongRate(g trial.Generator) trial.Generator {
+	return trial.Generator{Mode: g.Mode, Draw: func(random *rand.Rand) (*synth.Scenario, error) {
+		s, err := g.Draw(random)
+		if err != nil {
+			return nil, err
+		}
+		c := &s.Camera
+		faster := []unit.Hertz{1, 1, 2, 4, 8}[random.IntN(5)]
+		if c.StampFPS = c.FPS; faster == 1 || c.FPS > 60 || s.Transmitters[0].Size > largestSlowed || s.Transmitters[0].Wall {
+			c.StampFPS *= []unit.Hertz{25.0 / 30, 30.0 / 25, 0.5, 2}[random.IntN(4)]
+			return s, nil
+		}
+		c.FPS, c.RowTime, c.Length = faster*c.FPS, c.RowTime/unit.Seconds(faster), c.Length/unit.Seconds(math.Sqrt(float64(faster)))
+		c.Exposure = min(c.Exposure, c.FPS.Period())
+		return s, nil
+	}}
+}
+
+// largestSlowed is the size in pixels of the largest lamp that is filmed in slow motion. Stripes would not fit a faster frame.
+const largestSlowed = 60
+
+// audited is a kind of scene with its name in the log.
+type audited struct {
+	trial.Generator
+	name string
+}
+
+// auditedIn lists the kinds of scene for a seed. Each mode has its own transmitter and a stranger's. Every third seed
+// has the wrong frame rate, and every other one is set into the backdrops.
+func auditedIn(plan trial.Plan, seed uint64) (kinds []audited) {
+	for i, generators := range [][]trial.Generator{trial.Generators(), trial.Strangers()} {
+		switch {
+		case plan.Signals:
+			generators = trial.OfLights(generators)
+		case len(plan.Backdrops) > 0 && seed%2 == 0:
+			generators = trial.InScenery(generators, plan.Backdrops)
+		}
+		for _, g := range generators {
+			kind := audited{g, []string{"", "strange "}[i] + string(g.Mode)}
+			if seed%3 == 0 {
+				kind.Generator = atWrongRate(g)
+			}
+			kinds = append(kinds, kind)
+		}
+	}
+	return kinds
+}
+
+// Audit decodes spoiled scenes of every kind in turn, until plan.Count packets have been sent.
 func Audit(ctx context.Context, plan trial.Plan) (all trial.Tally, err error) {
-	generators := slices.DeleteFunc(trial.Generators(), func(g trial.Generator) bool {
-		mode, err := modeset.Find(g.Mode)
-		return plan.Signals && err == nil && mode.Family == decoders.Screens
-	})
-	tallies := make([]trial.Tally, len(generators))
+	var names []string
+	tallies := map[string]trial.Tally{}
 	for seed := plan.First; all.Sent < plan.Count; seed++ {
-		outcomes, err := trial.Each(ctx, len(generators), func(i int) (*trial.Outcome, error) { return trySpoiled(ctx, generators[i], seed, plan.Signals) })
+		kinds := auditedIn(plan, seed)
+		outcomes, err := trial.Each(ctx, len(kinds), func(i int) (*trial.Outcome, error) { return trySpoiled(ctx, kinds[i].Generator, seed, plan.Signals) })
 		if err != nil {
 			return all, err
 		}
 		for i, o := range outcomes {
+			tally, known := tallies[kinds[i].name]
+			if !known {
+				names = append(names, kinds[i].name)
+			}
 			all.Add(o)
-			if tallies[i].Add(o); o.Wrong > 0 {
-				_, _ = fmt.Fprintf(plan.Log, "%s scene %d: %.300v\n", generators[i].Mode, seed, o)
+			tally.Add(o)
+			if tallies[kinds[i].name] = tally; o.Wrong > 0 {
+				_, _ = fmt.Fprintf(plan.Log, "%s scene %d: %.300v\n", kinds[i].name, seed, o)
 			}
 		}
 	}
-	for i, t := range tallies {
-		_, _ = fmt.Fprintf(plan.Log, "%-9s %v\n", generators[i].Mode, t)
+	for _, name := range names {
+		_, _ = fmt.Fprintf(plan.Log, "%-16s %v\n", name, tallies[name])
 	}
 	return all, nil
 }

@@ -3,6 +3,7 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -32,10 +33,27 @@ func (t *Take) Signals(noise float64) *decoders.Window {
 			w.Lights = append(w.Lights, light)
 		}
 	}
+	pairTwins(w)
 	return w
 }
 
-// idealLight returns nil for a lamp that shows no change.
+// pairTwins takes the lamps that never change out of a window, and gives each other lamp the nearest as its twin.
+func pairTwins(w *decoders.Window) {
+	const reachInSizes, sameSize = 25, 0.2
+	isSteady := func(l *decoders.Light) bool { return !(l.Swing > 0.17) }
+	steady := slices.DeleteFunc(slices.Clone(w.Lights), func(l *decoders.Light) bool { return !isSteady(l) })
+	w.Lights = slices.DeleteFunc(w.Lights, isSteady)
+	for _, l := range w.Lights {
+		nearest := reachInSizes * l.Box.H
+		for _, o := range steady {
+			if apart := o.Box.Centre().Distance(l.Box.Centre()); apart < nearest && math.Abs(o.Box.H/l.Box.H-1) < sameSize {
+				l.Twin, nearest = o, apart
+			}
+		}
+	}
+}
+
+// idealLight returns nil for a lamp that stays dark.
 func idealLight(lamp *sim.Lamp, c *sim.Camera, shots []sim.Shot, noisy func(float64) float32) *decoders.Light {
 	picture := unit.Box{W: float64(c.Width), H: float64(c.Height)}
 	light := &decoders.Light{Trace: make([]decoders.Sample, len(shots))}
@@ -50,7 +68,7 @@ func idealLight(lamp *sim.Lamp, c *sim.Camera, shots []sim.Shot, noisy func(floa
 		}
 		longest = max(longest, len(lines[i].Level))
 	}
-	if light.Swing = float64((highest - lowest) / highest); !(light.Swing > 0.17 && highest > 0.04) {
+	if light.Swing = float64((highest - lowest) / highest); !(highest > 0.04) {
 		return nil
 	}
 	light.Peak = float64(highest) * lamp.Gain
@@ -58,7 +76,7 @@ func idealLight(lamp *sim.Lamp, c *sim.Camera, shots []sim.Shot, noisy func(floa
 		centre := lamp.Seen(&shots[i]).Centre()
 		light.Trace[i] = idealSample(profile.Level, highest, c.Axis(), noisy)
 		light.Trace[i].X, light.Trace[i].Y = float32(centre.X), float32(centre.Y)
-		if longest >= leastStripedLines && c.RowTime > 0 {
+		if longest >= leastStripedLines && c.RowTime > 0 && highest > lowest {
 			for j, level := range profile.Level {
 				profile.Level[j] = noisy(float64((level - lowest) / (highest - lowest)))
 			}

@@ -3,7 +3,6 @@ package trial
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -13,8 +12,8 @@ import (
 
 // InScenery sets the scenes of every mode of lights into the given photos and films. The lamps get colours and
 // shapes, half of them move, and a third of the cameras are phones.
-func InScenery(backdrops []string) (generators []Generator) {
-	for _, g := range slices.Concat(pointScenes, stripeScenes, userScenes) {
+func InScenery(drawn []Generator, backdrops []string) (generators []Generator) {
+	for _, g := range OfLights(drawn) {
 		generators = append(generators, Generator{g.Mode, func(random *rand.Rand) (*synth.Scenario, error) {
 			// Each mode gets its own backdrops and courses for the same seeds.
 			for range len(g.Mode) + int(g.Mode[1]) {

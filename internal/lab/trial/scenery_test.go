@@ -24,7 +24,7 @@ func TestSceneryUnderAPanIsNoSource(t *testing.T) {
 
 func TestHalfOfTheLampsInSceneryMoveAndStayInView(t *testing.T) {
 	moving, all := 0, 0
-	for _, g := range trial.InScenery([]string{Texture(t, 1)}) {
+	for _, g := range trial.InScenery(trial.Generators(), []string{Texture(t, 1)}) {
 		for seed := range uint64(6) {
 			s := Must(g.Scene(seed))(t)
 			truth := Must(s.Build())(t).Truth().Sources[0]

@@ -45,7 +45,7 @@ func fskScene(random *rand.Rand) (*synth.Scenario, error) {
 	return striped(random, t, 0.6)
 }
 
-// OptionsFor tells the decoder nothing, except the description that a user-defined protocol cannot do without.
+// OptionsFor tells the decoder nothing, except the description that a user-defined protocol or packet cannot do without.
 func OptionsFor(s *synth.Scenario) (pipeline.Options, error) {
 	var options pipeline.Options
 	for _, t := range s.Transmitters {
@@ -53,14 +53,17 @@ func OptionsFor(s *synth.Scenario) (pipeline.Options, error) {
 		if err != nil {
 			return options, err
 		}
-		if mode.Family != decoders.UserDefined {
-			continue
-		}
-		options.Modes = []decoders.ModeName{t.Mode}
-		if options.Settings, err = option.ParseSettings(t.Settings); err != nil {
+		settings, err := option.ParseSettings(t.Settings)
+		if err != nil {
 			return options, err
 		}
-		options.Settings = slices.DeleteFunc(options.Settings, func(s option.Setting) bool { return strings.HasSuffix(s.Key, "-rate") })
+		if mode.Family == decoders.UserDefined {
+			options.Modes, options.Settings = []decoders.ModeName{t.Mode}, slices.DeleteFunc(settings, func(s option.Setting) bool { return strings.HasSuffix(s.Key, "-rate") })
+			continue
+		}
+		options.Settings = append(options.Settings, slices.DeleteFunc(settings, func(s option.Setting) bool {
+			return !slices.Contains([]string{"bit-order", "preamble", "bits", "checksum"}, s.Key)
+		})...)
 	}
 	return options, nil
 }

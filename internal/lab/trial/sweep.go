@@ -33,6 +33,13 @@ func Generators() []Generator {
 	return slices.Concat(pointScenes, stripeScenes, screenScenes, userScenes)
 }
 
+// OfLights leaves out the generators of screens.
+func OfLights(generators []Generator) []Generator {
+	return slices.DeleteFunc(slices.Clone(generators), func(g Generator) bool {
+		return slices.ContainsFunc(screenScenes, func(screen Generator) bool { return screen.Mode == g.Mode })
+	})
+}
+
 // Scene is the generator's scene for a seed.
 func (g Generator) Scene(seed uint64) (*synth.Scenario, error) {
 	s, err := g.Draw(rand.New(rand.NewPCG(seed, 5)))
@@ -54,6 +61,8 @@ type Plan struct {
 	Log  io.Writer
 	// Condition names the field condition that the scenes are under, if any.
 	Condition string
+	// Backdrops are photos and films for an audit to set scenes into.
+	Backdrops []string
 }
 
 // Label names a generator's scenes in this plan.

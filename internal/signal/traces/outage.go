@@ -27,11 +27,17 @@ func withoutOutages(light *decoders.Light, leastFrames int) *decoders.Light {
 			ends, lengths, from = append(ends, i), append(lengths, float64(i-from)), i
 		}
 	}
-	least, out := float64(leastFrames), light
+	// A recording may begin or end with a rest, and show only this many frames of it.
+	const leastAtEnds = 8
+	longest, out := float64(leastFrames), light
 	if len(lengths) > 10 {
-		least = max(least, unusual*dsp.Quantile(lengths, 0.9))
+		longest = unusual * dsp.Quantile(lengths, 0.9)
 	}
 	for k, end := range ends {
+		least := max(longest, float64(leastFrames))
+		if k == 0 || k == len(ends)-1 {
+			least = max(longest, leastAtEnds)
+		}
 		if lengths[k] >= least && out == light {
 			own := *light
 			out, own.Trace = &own, slices.Clone(light.Trace)

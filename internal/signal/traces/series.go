@@ -12,9 +12,9 @@ import (
 // Grid gives each frame of a window a slot, and leaves one empty for each dropped frame.
 type Grid struct {
 	Period unit.Seconds
-	// Lines is the picture's shorter side.
+	// Size is the picture's, and Lines its shorter side.
+	Size  unit.Point
 	Lines int
-	size  unit.Point
 	// Times has each slot's time, and frames its frame, or -1.
 	Times  []unit.Seconds
 	frames []int
@@ -26,7 +26,7 @@ const leastFrames = 8
 // GridOf returns nil for a window too short to hold anything.
 func GridOf(w *decoders.Window) *Grid {
 	const longestGap = 512
-	g := &Grid{Period: w.FramePeriod(), Lines: max(1, min(w.Width, w.Height)), size: unit.Point{X: float64(max(w.Width, 1)), Y: float64(max(w.Height, 1))}}
+	g := &Grid{Period: w.FramePeriod(), Lines: max(1, min(w.Width, w.Height)), Size: unit.Point{X: float64(max(w.Width, 1)), Y: float64(max(w.Height, 1))}}
 	if len(w.Times) < leastFrames || g.Period <= 0 {
 		return nil
 	}
@@ -68,11 +68,11 @@ func (g *Grid) Sweep(light *decoders.Light) float64 {
 	var reach unit.Box
 	for i := frames; i < len(light.Trace); i++ {
 		if a, b := &light.Trace[i-frames], &light.Trace[i]; a.InView && b.InView {
-			speeds = append(speeds, max(dsp.Abs(b.Y-a.Y)/float32(g.size.Y), dsp.Abs(b.X-a.X)/float32(g.size.X))/frames)
+			speeds = append(speeds, max(dsp.Abs(b.Y-a.Y)/float32(g.Size.Y), dsp.Abs(b.X-a.X)/float32(g.Size.X))/frames)
 			reach = reach.Union(unit.Around(unit.Point{X: float64(b.X), Y: float64(b.Y)}, 1, 1))
 		}
 	}
-	if max(reach.W/g.size.X, reach.H/g.size.Y) < wavering {
+	if max(reach.W/g.Size.X, reach.H/g.Size.Y) < wavering {
 		return 0
 	}
 	return longestReadout * float64(dsp.Quantile(speeds, mostly))

@@ -1,0 +1,130 @@
+package ufsook
+
+import (
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders/internal/framing"
+	"github.com/occkit/occkit/decoders/internal/proof"
+)
+
+var sfd, dd = []uint8{fast, one}, []uint8{fast, ddFirst, ddSecond}
+
+// shape is the lengths of a frame's fields on the air. In a shape that the user gives, -1 is any length.
+type shape struct{ idBits, payloadBits int }
+
+// length is the frame's in bit times, from its SFD up to the next.
+func (s shape) length() int {
+	return s.place(s.idBits+s.payloadBits-1) + 1
+}
+
+// place is the bit time of a bit, counting the ID's bits and then the payload's.
+func (s shape) place(bit int) int {
+	if bit < s.idBits {
+		return len(sfd) + bit
+	}
+	return len(sfd) + len(dd) + bit
+}
+
+func shapeOf(symbols []uint8) shape {
+	body := symbols[len(sfd):]
+	if n := len(body) - len(sfd); n > 0 && body[n] == fast {
+		body = body[:n]
+	}
+	if at := slices.Index(body, fast); at >= 0 {
+		return shape{at, len(body) - at - len(dd)}
+	}
+	return shape{len(body), 0}
+}
+
+// cost is that of a frame's lengths, given those that are known.
+func (s shape) cost(known shape) (cost float64) {
+	// The IDs of a multiplex are as long as its lanes need, and cost this much up to mostLaneBits.
+	const laneID, mostLaneBits = 3, 6
+	for i, field := range [2][2]int{{s.idBits, known.idBits}, {s.payloadBits, known.payloadBits}} {
+		switch bits, given := field[0], field[1]; {
+		case given >= 0 && bits != given:
+			return math.Inf(1)
+		case given >= 0:
+		case bits == framing.CRC3Bits+3:
+			cost += proof.LengthCost(framing.CRC3Bits)
+		case i == 0 && bits <= mostLaneBits && s.payloadBits > 0:
+			cost += min(proof.LengthCost(bits), laneID)
+		default:
+			cost += proof.LengthCost(bits)
+		}
+	}
+	return cost + proof.BitCost*float64(s.idBits+s.payloadBits)
+}
+
+// grammar reads frames of the known shape. If both lengths are known, no SFD need close a frame.
+func (known shape) grammar() proof.Grammar {
+	g := proof.Grammar{Alphabet: int(ddFirst), Delimiter: sfd, Read: known.read}
+	if min(known.idBits, known.payloadBits) >= 0 {
+		g.Length = known.length()
+	}
+	return g
+}
+
+// read tries the DD at every place, and at none.
+func (known shape) read(costs [][]float32, looped bool) (best proof.Reading) {
+	// gain is how much better a delimiter explains some bit times than bits do.
+	gain := func(delimiter []uint8, at int) (sum float64) {
+		for i, symbol := range delimiter {
+			sum += float64(min(costs[at+i][zero], costs[at+i][one]) - costs[at+i][symbol])
+		}
+		return sum
+	}
+	end, ends := len(costs), []int{0}
+	if known.grammar().Length == 0 {
+		end -= len(sfd)
+		ends = append(ends, end)
+	}
+	if end <= len(sfd) {
+		return best
+	}
+	shapes := []shape{{end - len(sfd), 0}}
+	scores := []float64{-shapes[0].cost(known)}
+	for at := len(sfd); at+len(dd) < end; at++ {
+		s := shape{at - len(sfd), end - at - len(dd)}
+		shapes, scores = append(shapes, s), append(scores, gain(dd, at)-s.cost(known))
+	}
+	top := slices.Max(scores)
+	if math.IsInf(top, -1) {
+		return best
+	}
+	s := shapes[slices.Index(scores, top)]
+	best = proof.Reading{Symbols: make([]uint8, len(costs)), Bits: s.idBits + s.payloadBits, Cost: s.cost(known), Miscut: -1}
+	for i := range best.Symbols {
+		if costs[i][one] < costs[i][zero] {
+			best.Symbols[i] = one
+		}
+	}
+	for _, score := range scores {
+		best.Miscut += math.Exp(score - top)
+	}
+	// An SFD within the frame would make it two. That is rare, and rarer still if the two take turns for ever.
+	twoFrames, ownDD, swapped := 8.0, 0.0, 0.0
+	if looped {
+		twoFrames = 16
+	}
+	if at := len(sfd) + s.idBits; s.payloadBits > 0 {
+		copy(best.Symbols[at:], dd)
+		ownDD, swapped = gain(dd, at), gain(sfd, at)-gain(dd, at)
+	}
+	for at := len(sfd); at+len(sfd) <= end && len(ends) > 1; at++ {
+		if at+len(sfd) > len(sfd)+s.idBits && at < len(sfd)+s.idBits+len(dd) {
+			best.Miscut += math.Exp(gain(sfd, at) - ownDD - twoFrames)
+		} else {
+			best.Miscut += math.Exp(gain(sfd, at) - twoFrames)
+		}
+	}
+	for _, at := range ends {
+		copy(best.Symbols[at:], sfd)
+		// In a loop, an SFD that was a DD would make another run, which is held against this one.
+		if best.Miscut += math.Exp(-gain(sfd, at)); !looped && len(ends) > 1 {
+			best.Miscut += math.Exp(float64(costs[at+1][one]-costs[at+1][ddFirst]) + swapped)
+		}
+	}
+	return best
+}
