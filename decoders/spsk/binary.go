@@ -2,6 +2,7 @@ package spsk
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/occkit/occkit/decoders/internal/proof"
@@ -20,13 +21,18 @@ type match struct {
 // agreement is how far the data lamp is in phase in a frame.
 func (m *match) agreement(i int) float32 { return m.data[i] * m.expected[i] }
 
-// steadiness is how well neighbouring frames agree: high where symbols last, and near 0 for unrelated lamps.
-func (m *match) steadiness() float64 {
+// steadiness is how well neighbouring frames agree: high where symbols last, and near 0 for unrelated lamps. Short
+// symbols agree only within themselves, so it adds how far that keeps to the fastest clock, given in turns.
+func (m *match) steadiness(turns []complex128) float64 {
 	var along, energy float32 = 0, 1e-6
+	var beat complex128
 	for i := 1; i < len(m.data); i++ {
-		along, energy = along+m.agreement(i)*m.agreement(i-1), energy+dsp.Square(m.agreement(i))
+		both := m.agreement(i) * m.agreement(i-1)
+		if along, energy = along+both, energy+dsp.Square(m.agreement(i)); turns != nil {
+			beat += complex(float64(both)*real(turns[i]), float64(both)*imag(turns[i]))
+		}
 	}
-	return float64(along / max(energy, 0.15*float32(len(m.data))))
+	return (float64(along) + cmplx.Abs(beat)) / float64(max(energy, 0.15*float32(len(m.data))))
 }
 
 // events lists where the agreement changes its sign.
@@ -130,7 +136,7 @@ func lineCode(preamble []uint8, bits int) proof.Grammar {
 	if bits > 0 {
 		g.Length, closing = len(preamble)+2*bits, 0
 	}
-	g.Read = func(costs [][]float32, _ bool) (r proof.Reading) {
+	g.Read = func(costs [][]float32, _ proof.Setting) (r proof.Reading) {
 		end := len(costs) - closing
 		if body := end - len(preamble); body < 2 || body%2 != 0 {
 			return r

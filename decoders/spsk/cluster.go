@@ -18,11 +18,13 @@ type cluster struct {
 	box    unit.Box
 	signal []float32
 	seen   []bool
+	// noise is what was measured of the first light, in its series' scale.
+	noise  float64
 	wave   traces.Wave
 	rivals proof.Rivals
-	// phases and shifts keep what has been worked out of a reference.
-	phases []complex128
-	shifts map[float64][]float32
+	// phases, turns and shifts keep what has been worked out of a reference.
+	phases, turns []complex128
+	shifts        map[float64][]float32
 }
 
 // signed is a lamp from -1 to 1, and 0 where it was not seen.
@@ -47,8 +49,8 @@ func (c *cluster) measure() {
 			strays = append(strays, dsp.Square(min((1-dsp.Abs(v))/2, mostStray)))
 		}
 	}
-	// The signal is clipped at both levels, which hides half of the noise.
-	c.rivals.Noise = max(leastNoise, math.Sqrt(2*float64(dsp.Mean(strays))))
+	// The signal is clipped at both levels, which hides half of the noise. Frames that were caught switching overstate it.
+	c.rivals.Noise = max(leastNoise, min(math.Sqrt(2*float64(dsp.Mean(strays))), leastNoise+2*c.noise))
 }
 
 // denoised takes a level within the noise of dark or lit for that.
@@ -58,6 +60,14 @@ func (c *cluster) denoised() []float32 {
 		out[i] = dsp.Clamp(gain*v, -1, 1)
 	}
 	return out
+}
+
+// turnsOf gives the phase of a clock in each frame.
+func (c *cluster) turnsOf(g *traces.Grid, rate float64) []complex128 {
+	for _, t := range g.Times[len(c.turns):] {
+		c.turns = append(c.turns, dsp.Turn(rate*float64(t)))
+	}
+	return c.turns
 }
 
 // shifted rebuilds a reference as it would be a part of a cycle later. A rolling shutter samples a tilted
@@ -115,7 +125,7 @@ func clustersOf(all []*traces.Series) (clusters []*cluster) {
 			return !c.box.Grow(2*c.size()).Intersect(s.Light.Box).Empty() && dsp.Correlation(c.signal, signal) > 0.9
 		})
 		if i < 0 {
-			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal, seen: s.Seen})
+			clusters = append(clusters, &cluster{lights: []*decoders.Light{s.Light}, box: s.Light.Box, signal: signal, seen: s.Seen, noise: s.Noise()})
 			continue
 		}
 		c := clusters[i]

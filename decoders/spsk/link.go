@@ -36,7 +36,7 @@ const oddRate = 7
 // readings gives both polarities at each of some rates that a match keeps to.
 func (b *binary) readings(m *match, data *cluster, g *traces.Grid, rates []float64) (readings []reading) {
 	// Changes show a beat only below fastestBeat symbols a frame.
-	const leastEvents, leastBeat, fastestBeat, leastPurity, bias = 4, 0.45, 0.6, 0.7, 0.5
+	const leastEvents, leastBeat, fastestBeat, leastPurity, bias = 4, 0.45, 0.45, 0.7, 0.5
 	var likelihoods [][2]float64
 	events := m.events(g)
 	for _, rate := range rates {
@@ -95,7 +95,7 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 	}
 	replay(func(*match) []float64 { return b.rates() })
 	replay(func(m *match) (rates []float64) {
-		if b.clock > 0 || l.Lead < proof.Likely && (m.steadiness() < longSymbols || l.reference == nil) {
+		if b.clock > 0 || l.Lead < proof.Likely && (m.steadiness(nil) < longSymbols || l.reference == nil) {
 			return nil
 		}
 		rate, _ := dsp.FindBeat(m.events(g), slowest, min(0.55/float64(g.Period), slices.Max(usualClocks)))

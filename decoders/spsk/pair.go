@@ -45,24 +45,20 @@ func (l *link) matchAt(expected []float32, shift float64, g *traces.Grid) match 
 // connect compares the lamps as they stand, and with the reference shifted to where the symbols are steadiest.
 func (b *binary) connect(reference, data *cluster, g *traces.Grid, tried int) (l link, ok bool) {
 	// Within stands cycles a frame of a whole or half multiple of the frame rate, the reference's samples do not give its phase.
-	const shifts, leastSteadiness, stands = 12, 0.03, 0.03
+	const shifts, leastSteadiness, stands = 12, 0.4, 0.03
 	l = link{reference: reference, data: data}
-	var matches []match
-	direct := match{data: data.signal, expected: reference.denoised()}
-	if direct.steadiness() > leastSteadiness {
-		matches = append(matches, l.matchAt(direct.expected, 0, g))
+	turns := reference.turnsOf(g, slices.Max(b.rates()))
+	best := match{data: data.signal, expected: reference.denoised()}
+	matches, steadiest := []match{l.matchAt(best.expected, 0, g)}, max(leastSteadiness, best.steadiness(turns))
+	for k, known := 0, math.Abs(reference.wave.Frequency-0.25) < 0.25-stands; k < shifts && known; k++ {
+		shift := float64(k)/(2*shifts) - 0.25
+		m := match{data: data.signal, expected: reference.shifted(shift), shift: shift}
+		if steadiness := m.steadiness(turns); steadiness > steadiest {
+			matches, steadiest = append(matches[:1], m), steadiness
+		}
 	}
-	if f := reference.wave.Frequency; math.Abs(f-0.25) < 0.25-stands {
-		best, steadiest := direct, max(leastSteadiness, direct.steadiness())
-		for k := range shifts {
-			shift := float64(k)/(2*shifts) - 0.25
-			if m := (match{data: data.signal, expected: reference.shifted(shift), shift: shift}); m.steadiness() > steadiest {
-				best, steadiest = m, m.steadiness()
-			}
-		}
-		if steadiest > max(leastSteadiness, direct.steadiness()) {
-			matches = append(matches, l.matchAt(best.expected, best.shift, g))
-		}
+	if len(matches) > 1 {
+		matches[1] = l.matchAt(matches[1].expected, matches[1].shift, g)
 	}
 	return l, b.read(&l, matches, g, tried)
 }

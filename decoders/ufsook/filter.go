@@ -31,7 +31,7 @@ type move struct {
 var grammars = sync.OnceValue(func() *[2]grammar {
 	both := &[2]grammar{}
 	// The clocks are free, so a bit gains or loses a sample by the chance slip. A lamp stops by the chance leave.
-	const slip, leave, resume = 0.002, 1e-4, 0.01
+	const slip, leave, resume = 0.002, 0.003, 0.01
 	forwards := []move{{inFast + 1, inOne, 0.6}, {inFast + 1, inDD, 0.4 - slip}, {inFast + 1, inFast + 1, slip}, {inFast, inFast + 1, 1 - slip}, {inFast, inOne, slip}}
 	anyNext := func(from int, share float64) {
 		forwards = append(forwards, move{from, inZero, 0.45 * share}, move{from, inOne, 0.45 * share}, move{from, inFast, 0.1 * share})
@@ -101,7 +101,7 @@ func (c *channel) filter(m *model, sights []sight, wave *proof.Wave, backwards b
 		p.space.Learn(&asSpace, mayBeZero/total, max(0, 1-chances[inZero]-chances[inZero+1]))
 		p.mark.Learn(&asMark, mayBeOne/total, max(0, 1-chances[inOne]-chances[inOne+1]))
 		next, _ := c.phasesAt(m, min(max(i+step, 0), len(sights)-1))
-		hop, jump := proof.Hop(next-space), min(1, anywhere+m.looseness+jumpAtFast*chances[inFast]+meanwhile*chances[inOther])
+		hop, jump := proof.Hop(next-space, m.edge), min(1, anywhere+m.looseness+jumpAtFast*chances[inFast]+meanwhile*chances[inOther])
 		p.space.Wander(hop, jump)
 		p.mark.Wander(hop, jump)
 		chances, cost = g.next(&chances), cost-math.Log(total)

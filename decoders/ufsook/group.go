@@ -81,7 +81,7 @@ func (l *lamp) belongsBeside(group []*lamp) bool {
 // followsSFDs reports whether a neighbour that never blinks at its phase still shows the group's HF.
 func (l *lamp) followsSFDs(group []*lamp, g *traces.Grid) bool {
 	const leastStep = 0.15
-	frames, level := group[0].frames, l.series.Level
+	frames, level := repeatsOf(group[:1]), l.series.Level
 	if !l.belongsBeside(group) || len(frames) < 2 {
 		return false
 	}

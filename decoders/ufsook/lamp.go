@@ -50,13 +50,13 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	if c.rate > 0 {
 		rates = []unit.Hertz{c.rate}
 	}
-	// A lamp that is built for a slow camera blinks at a faster one's rate too, so the slowest comes first.
-	for _, nominal := range slices.Backward(rates) {
+	for _, nominal := range rates {
 		l, step := &lamp{light: s.Light, series: s, nominal: nominal, lead: math.Inf(-1)}, max(1, dsp.Round(g.Period.Rate()/nominal))
 		for first := 0; first < min(step, mostChannels, len(s.Level)-2*step); first++ {
 			c.addChannel(l, newChannel(s, g, first, step, nominal), tried*len(rates))
 		}
-		if len(l.frames) > 0 && (len(best.frames) == 0 || l.lead > best.lead && best.lead < proof.Convincing) {
+		// A slower rate has its lead from a smaller share of the samples.
+		if len(l.frames) > 0 && (len(best.frames) == 0 || l.lead > proof.Convincing && l.lead/float64(l.nominal) > best.lead/float64(best.nominal)) {
 			best = l
 		}
 	}

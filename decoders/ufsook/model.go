@@ -55,8 +55,8 @@ func (f *fitter) partsOf(m *model) ([]sight, *proof.Wave) {
 
 // try gives a model's cost, and makes it the best if it is.
 func (f *fitter) try(m model) float64 {
-	// A model that falls this far behind is given up. Each thing in it that most lamps lack costs unusual.
-	const hopeless, unusual = 30, 2
+	// A model that falls this far behind is given up.
+	const hopeless = 30
 	if cost, known := f.costs[m]; known {
 		return cost
 	}
@@ -65,14 +65,28 @@ func (f *fitter) try(m model) float64 {
 	cost := f.filter(&m, sights, wave, false, func(i int, _ *phases, cost float64) bool {
 		pace[i] = cost
 		return f.pace == nil || cost < f.pace[i]+hopeless
-	})
-	for _, is := range []bool{math.Abs(m.rate) != math.Abs(f.drift), m.scan != 0, m.steps, m.ripple > usualRipple, m.glitch > leastGlitch} {
+	}) + f.oddness(&m)
+	if f.costs[m] = cost; f.pace == nil || cost < f.costs[f.best] {
+		f.best, f.pace = m, pace
+	}
+	return cost
+}
+
+// oddness is the cost of a model itself: of each thing in it that most lamps lack.
+func (c *channel) oddness(m *model) (cost float64) {
+	const unusual = 2
+	// A clock's error moves the phase by up to this many cycles a sample. Few lamps are dimmed by less than barely.
+	const crystal, resonator, barely = 0.0012, 0.01, 0.07
+	offRate, dimmed := math.Abs(math.Abs(m.rate)-math.Abs(c.drift)), m.duty != 0.5
+	for _, is := range []bool{offRate > 0, offRate > crystal, m.scan != 0, m.ripple > usualRipple, m.glitch > leastGlitch, dimmed} {
 		if is {
 			cost += unusual
 		}
 	}
-	if f.costs[m] = cost; f.pace == nil || cost < f.costs[f.best] {
-		f.best, f.pace = m, pace
+	for _, is := range []bool{m.steps, offRate > resonator, dimmed && math.Abs(m.duty-0.5) < barely} {
+		if is {
+			cost += 3 * unusual
+		}
 	}
 	return cost
 }
@@ -149,7 +163,12 @@ func (f *fitter) dials(fastLevels []float64) []dial {
 		{func(m model) []model { return dutiesOf(m, fastLevels...) }, true},
 		{numbers(func(m *model) *float64 { return &m.edge }, 0.4, 0.25, 0.15, 0.08, 0.03, 0.008), true},
 		{numbers(func(m *model) *float64 { return &m.ratio }, 1-0.5/usualMultiple, 1+0.5/usualMultiple), false},
-		{numbers(func(m *model) *float64 { return &m.ripple }, usualRipple, 0.12, 0.3), false},
+		{func(m model) (models []model) {
+			for _, m.fast = range []float64{m.fast, 0.5} {
+				models = append(models, varied(m, func(m *model) *float64 { return &m.ripple }, usualRipple, 0.12, 0.3)...)
+			}
+			return models
+		}, false},
 		{numbers(func(m *model) *float64 { return &m.noise }, max(leastNoise, 0.7*f.noise), f.noise, 1.4*f.noise, 2*f.noise, 3*f.noise), false},
 		{numbers(func(m *model) *float64 { return &m.glitch }, leastGlitch, 1e-3, 0.03), false},
 	}
@@ -158,16 +177,16 @@ func (f *fitter) dials(fastLevels []float64) []dial {
 // fit turns one dial at a time until none helps. It returns the best model and then its rivals, or nothing for a
 // light that a few plain models do not explain better than no transmitter does.
 func (c *channel) fit() (f *fitter, models []model) {
-	const mostRounds, leastLead, plausible = 4, 3, 12
+	const mostRounds, plausible = 4, 8
 	levels := c.fastLevels()
 	f = &fitter{channel: c, costs: map[model]float64{}, sights: map[levelModel][]sight{}, waves: map[[2]float64]*proof.Wave{}}
-	start := model{levelModel: levelModel{ripple: usualRipple, noise: c.noise, glitch: 1e-3}, edge: 0.08, rate: c.drift, ratio: 1 - 0.5/usualMultiple}
+	start := model{levelModel: levelModel{ripple: usualRipple, noise: c.noise, glitch: 1e-3}, edge: 0.15, rate: c.drift, ratio: 1 - 0.5/usualMultiple}
 	for _, m := range dutiesOf(start, levels...) {
 		for _, m := range varied(m, func(m *model) *float64 { return &m.looseness }, 0, 0.04) {
 			f.try(m)
 		}
 	}
-	if len(levels) == 0 || f.costs[f.best] > restCost(f.sights[f.best.levelModel])-leastLead {
+	if len(levels) == 0 || f.costs[f.best] > restCost(f.sights[f.best.levelModel]) {
 		return f, nil
 	}
 	start, f.pace, f.costs = f.best, nil, map[model]float64{}

@@ -67,7 +67,7 @@ func (known shape) grammar() proof.Grammar {
 }
 
 // read tries the DD at every place, and at none.
-func (known shape) read(costs [][]float32, looped bool) (best proof.Reading) {
+func (known shape) read(costs [][]float32, setting proof.Setting) (best proof.Reading) {
 	// gain is how much better a delimiter explains some bit times than bits do.
 	gain := func(delimiter []uint8, at int) (sum float64) {
 		for i, symbol := range delimiter {
@@ -80,7 +80,13 @@ func (known shape) read(costs [][]float32, looped bool) (best proof.Reading) {
 		end -= len(sfd)
 		ends = append(ends, end)
 	}
-	if end <= len(sfd) {
+	// The SFD's 1 must be seen to blink. A slow beat is part-lit for a while too, and then looks like 0s.
+	const leastBlink = 3
+	blink := float32(0)
+	for _, at := range ends {
+		blink += min(costs[at+1][zero], costs[at+1][fast]) - costs[at+1][one]
+	}
+	if end <= len(sfd) || blink < leastBlink {
 		return best
 	}
 	shapes := []shape{{end - len(sfd), 0}}
@@ -103,10 +109,15 @@ func (known shape) read(costs [][]float32, looped bool) (best proof.Reading) {
 	for _, score := range scores {
 		best.Miscut += math.Exp(score - top)
 	}
-	// An SFD within the frame would make it two. That is rare, and rarer still if the two take turns for ever.
+	// An SFD within the frame would make it two. That is rare, and rarer still if they take turns for ever or stand alone.
 	twoFrames, ownDD, swapped := 8.0, 0.0, 0.0
-	if looped {
+	if setting != proof.Amid {
 		twoFrames = 16
+	}
+	// A frame that is seen once cannot be turned round.
+	roundOnce := math.Inf(1)
+	if setting == proof.Looped {
+		roundOnce = 0
 	}
 	if at := len(sfd) + s.idBits; s.payloadBits > 0 {
 		copy(best.Symbols[at:], dd)
@@ -116,14 +127,14 @@ func (known shape) read(costs [][]float32, looped bool) (best proof.Reading) {
 		if at+len(sfd) > len(sfd)+s.idBits && at < len(sfd)+s.idBits+len(dd) {
 			best.Miscut += math.Exp(gain(sfd, at) - ownDD - twoFrames)
 		} else {
-			best.Miscut += math.Exp(gain(sfd, at) - twoFrames)
+			// It could also be the only one, with the frame turned round.
+			best.Miscut += math.Exp(gain(sfd, at) - min(twoFrames, gain(sfd, 0)+roundOnce))
 		}
 	}
 	for _, at := range ends {
-		copy(best.Symbols[at:], sfd)
-		// In a loop, an SFD that was a DD would make another run, which is held against this one.
-		if best.Miscut += math.Exp(-gain(sfd, at)); !looped && len(ends) > 1 {
-			best.Miscut += math.Exp(float64(costs[at+1][one]-costs[at+1][ddFirst]) + swapped)
+		// Where a frame may go on unseen, each SFD must be told from bits and from a DD.
+		if copy(best.Symbols[at:], sfd); setting == proof.Amid {
+			best.Miscut += math.Exp(-gain(sfd, at)) + float64(len(ends)-1)*math.Exp(float64(costs[at+1][one]-costs[at+1][ddFirst])+swapped)
 		}
 	}
 	return best

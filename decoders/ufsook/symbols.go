@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders/internal/proof"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // The symbols, each of which lasts one bit time. The DD's wave takes two.
@@ -41,19 +42,24 @@ func (f *fitter) pairs(m *model) []pair {
 		p[ddFirst] = float32(math.Inf(1))
 		if i >= 2 && i+3 < len(sights) && pairs[i-2][fast] < min(pairs[i-2][zero], pairs[i-2][one])+ruledOut {
 			four := []*proof.Likes{&a.wave, &b.wave, &sights[i+2].wave, &sights[i+3].wave}
-			p[ddFirst] = cost(max(wave.Best(four, nextSpace-space+0.25), wave.Best(four, nextSpace-space-0.25)))
+			p[ddFirst] = cost(max(wave.AtAnyPhase(four, nextSpace-space+0.25), wave.AtAnyPhase(four, nextSpace-space-0.25)))
 		}
 	}
 	return pairs
 }
 
 // softSymbols gives each symbol the least cost that the best model or one of its rivals allows. A rival's own cost
-// counts only in part, since it is paid once and the repeats are many.
+// is shared among the repeats, which the HF roughly counts.
 func (f *fitter) softSymbols(models []model) []pair {
 	const mostRepeats, unthinkable, doubtful = 8, 40, 4
-	pairs := f.pairs(&models[0])
+	pairs, repeats := f.pairs(&models[0]), float32(-1)
+	for _, p := range pairs {
+		if p[fast] < min(p[zero], p[one]) {
+			repeats++
+		}
+	}
 	for _, rival := range models[1:] {
-		behind := float32(f.costs[rival]-f.costs[models[0]]) / mostRepeats
+		behind := float32(f.costs[rival]-f.costs[models[0]]) / dsp.Clamp(repeats, 1, mostRepeats)
 		for i, p := range f.pairs(&rival) {
 			for symbol, cost := range p {
 				pairs[i][symbol] = min(pairs[i][symbol], cost+behind)

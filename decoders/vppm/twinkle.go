@@ -60,13 +60,16 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) 
 // refusal says why the light is no beacon, or nothing.
 func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) string {
 	const leastFrames, leastCycles = 24, 5
+	// An exposure of only a bit or two also shows the data, so the blink may be as little as leastFit of the variance.
+	// It must then still explain as much as leastExplained frames hold, which noise does not.
+	const clearFit, leastFit, leastExplained = 0.6, 0.3, 30
 	level := traces.Unbroken(s.Level, s.Seen)
 	if len(level) < leastFrames {
 		return "it is in view for too few frames"
 	}
 	wave := traces.Steady(level)
 	f.Estimates.Carrier = unit.Hertz(wave.Frequency) * g.Period.Rate()
-	if wave.Fit < 0.6 || wave.Frequency*float64(len(level)) < leastCycles {
+	if wave.Fit < dsp.Clamp(leastExplained/float64(len(level)), leastFit, clearFit) || wave.Frequency*float64(len(level)) < leastCycles {
 		return "it does not blink at one steady rate"
 	}
 	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate(), g.Sweep(s.Light)) {
@@ -75,10 +78,33 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
 	// The lower level is between these shares of the upper.
 	const deepest, shallowest = 0.36, 0.68
-	own := func(share float64) float64 { return float64(s.Low + (s.High-s.Low)*dsp.Quantile(level, share)) }
-	depth, balance := own(0.15)/own(0.85), float64(dsp.Mean(level)-dsp.Quantile(level, 0.15))/float64(dsp.Quantile(level, 0.85)-dsp.Quantile(level, 0.15))
+	// Below this fit, the data spreads the levels apart.
+	const plainFit = 0.8
+	low, high := dsp.Quantile(level, 0.15), dsp.Quantile(level, 0.85)
+	balance := float64((dsp.Mean(level) - low) / (high - low))
+	if wave.Fit < plainFit {
+		low, high = troughAndCrest(level, wave.Frequency)
+	}
+	depth := (s.Low + (s.High-s.Low)*low) / (s.Low + (s.High-s.Low)*high)
 	if f.Score = 0.3; !(depth > deepest && (depth < shallowest || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
 		return "it blinks at the right rate, but not evenly between half and full brightness"
 	}
 	return ""
+}
+
+// troughAndCrest gives the mean levels of the frames that lie within a sixth of a cycle of a wave's two ends.
+func troughAndCrest(level []float32, frequency float64) (trough, crest float32) {
+	centred, mean := slices.Clone(level), dsp.Mean(level)
+	for i := range centred {
+		centred[i] -= mean
+	}
+	var troughs, crests []float32
+	for i, phase := range traces.Phases(centred, frequency) {
+		if real(phase) > 0.5 {
+			crests = append(crests, level[i])
+		} else if real(phase) < -0.5 {
+			troughs = append(troughs, level[i])
+		}
+	}
+	return dsp.Mean(troughs), dsp.Mean(crests)
 }

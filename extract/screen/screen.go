@@ -8,6 +8,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/internal/pixels"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
 
@@ -40,6 +41,8 @@ type track struct {
 	outline
 	// whole is set for the picture itself, which a screen may fill.
 	whole bool
+	// completed says that a side was moved to where the grid ends.
+	completed bool
 	// lost counts the frames since its edges were seen. It is left alone before the frame resume.
 	lost, resume int
 	// velocity is how far it moved into the last frame.
@@ -199,6 +202,12 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 }
 
 func (f *Follower) judge(t *track) {
+	if whole, ok := t.borders.completed(); ok && !t.whole && !t.completed {
+		m := projective.ToQuad(patchSide, patchSide, t.quad)
+		t.quad = quad{m.Apply(whole.X, whole.Y), m.Apply(whole.X+whole.W, whole.Y), m.Apply(whole.X+whole.W, whole.Y+whole.H), m.Apply(whole.X, whole.Y+whole.H)}
+		f.spare, t.trial, t.borders, t.unlit, t.completed = append(f.spare, t.trial...), nil, borders{}, true, true
+		return
+	}
 	columns, rows := t.borders.grid(clearContrast)
 	if columns == 0 && !t.whole {
 		// A faint grid is told from noise only by a long trial.

@@ -36,10 +36,22 @@ type Grammar struct {
 	Delimiter []uint8
 	// Length is the symbols in a packet where that is known, and no delimiter is then needed to close it.
 	Length int
-	// Read gives the likeliest packet that fills the ticks, from one delimiter to the next. Looped says that the costs
-	// sum repeats that follow each other at once.
-	Read func(costs [][]float32, looped bool) Reading
+	// Read gives the likeliest packet that fills the ticks, from one delimiter to the next.
+	Read func(costs [][]float32, setting Setting) Reading
 }
+
+// Setting says what surrounds the repeats of a packet.
+type Setting int
+
+// The settings.
+const (
+	// Amid other symbols or at the recording's ends, a packet may be only a part of a longer one.
+	Amid Setting = iota
+	// Looped repeats follow each other at once.
+	Looped
+	// Isolated ones have a rest before and after them.
+	Isolated
+)
 
 // Reading is one packet.
 type Reading struct {
@@ -57,7 +69,7 @@ const BitCost = math.Ln2
 
 // LengthCost is the cost of a field's length. A missed delimiter gives an odd one far more often than a designer does.
 func LengthCost(bits int) float64 {
-	const usual, unusual = 1, 8
+	const usual, unusual = 1, 9
 	if bits%4 == 0 {
 		return usual
 	}
@@ -126,6 +138,7 @@ func Replay(g Grammar, signals []Signal, rivals *Rivals, tried int) (result Resu
 		switch tolerated := math.Exp(-Convincing); {
 		case result.Lead < Convincing:
 			run.Problem = "it is explained nearly as well by " + result.Rival
+		case run.Problem != "":
 		case run.Miscut > tolerated:
 			run.Problem = "its delimiters are unclear"
 		case run.risk > tolerated:

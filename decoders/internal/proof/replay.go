@@ -70,7 +70,7 @@ func (r *replay) candidates() (found []candidate) {
 		}
 	}
 	try := func(at int, costs [][]float32) {
-		if reading := r.Read(costs, false); reading.Symbols != nil {
+		if reading := r.Read(costs, Amid); reading.Symbols != nil {
 			if score, worst := r.fit(reading.Symbols, at); worst <= contradiction && score > 0 {
 				found = append(found, candidate{reading, at, float64(score) - reading.Cost})
 			}
@@ -92,8 +92,8 @@ func (r *replay) candidates() (found []candidate) {
 // These are the costs of a packet's first repeat, of one after a pause, and of one that comes a tick early or late.
 const opening, resuming, slipping = 2.5, 4, 3
 
-// place finds the repeats of some symbols that save most in all. Looped says that two of them follow each other at once.
-func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64, looped bool) {
+// place finds the repeats of some symbols that save most in all.
+func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64) {
 	type step struct {
 		total, score, worst float32
 		from                int
@@ -139,10 +139,33 @@ func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64, looped
 			seen += min(1, dsp.Round(free))
 		}
 		repeats = append(repeats, Repeat{At: at, Whole: at >= 0 && at+length <= len(r.free), Borne: s.worst < clearly && 2*seen >= length, score: s.score, resumes: s.from >= 0 && !s.follows})
-		saved, looped = float64(steps[last].total), looped || s.follows && repeats[len(repeats)-1].Whole && s.from >= length
+		saved = float64(steps[last].total)
 	}
 	slices.Reverse(repeats)
-	return repeats, saved, looped
+	return repeats, saved
+}
+
+// changes reports whether a tick clearly has another symbol than the one before.
+func (r *replay) changes(t int) bool { return r.excess[t][slices.Index(r.excess[t-1], 0)] > clearly/2 }
+
+func (r *replay) settingOf(repeats []Repeat, length int) Setting {
+	// A rest lasts this many ticks or more.
+	const rest = 6
+	setting := Isolated
+	for i, p := range repeats {
+		if i > 0 && p.Whole && repeats[i-1].Whole && !p.resumes {
+			return Looped
+		}
+		for k := 1; k < rest && p.Whole; k++ {
+			if p.At-k < 1 || p.At+length+k >= len(r.excess) || r.changes(p.At-k) || r.changes(p.At+length+k) {
+				setting = Amid
+			}
+		}
+	}
+	if !slices.ContainsFunc(repeats, func(p Repeat) bool { return p.Whole }) {
+		return Amid
+	}
+	return setting
 }
 
 // fold sums the costs of some repeats.
@@ -163,12 +186,12 @@ func (r *replay) fold(repeats []Repeat, length int) [][]float32 {
 func (r *replay) runOf(reading Reading) (run Run, ok bool) {
 	const mostRounds = 3
 	for range mostRounds {
-		repeats, saved, looped := r.place(reading.Symbols)
+		repeats, saved := r.place(reading.Symbols)
 		if len(repeats) == 0 {
 			break
 		}
 		run = Run{Repeats: repeats, Pooled: r.fold(repeats, len(reading.Symbols))}
-		run.Reading = r.Read(run.Pooled, looped)
+		run.Reading = r.Read(run.Pooled, r.settingOf(repeats, len(reading.Symbols)))
 		if run.gain = saved - run.Cost; run.Symbols == nil || slices.Equal(run.Symbols, reading.Symbols) {
 			return run, run.Symbols != nil
 		}
@@ -275,7 +298,7 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 	}
 	gain, chance := r.gain(), math.Log(float64(max(tried, 1)))+fitted+r.Prior
 	for t := 1; t < len(covered); t++ {
-		if !covered[t] && r.excess[t][slices.Index(r.excess[t-1], 0)] > clearly/2 {
+		if !covered[t] && r.changes(t) {
 			gain -= strayChange
 		}
 	}
@@ -307,6 +330,11 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 			lead, rival = within, account.name
 		}
 	}
+	for i := range r.runs {
+		if r.misfits(&r.runs[i], rivals) {
+			r.runs[i].Problem = "something repeats, but these symbols do not fit it"
+		}
+	}
 	return lead, rival, streamLead
 }
 
@@ -326,4 +354,22 @@ func (r *replay) contests(run *Run, theirs *replay) bool {
 		meanwhile = meanwhile || 4*(min(end, to)-max(start, from)) > min(end-start, to-from)
 	}
 	return meanwhile
+}
+
+// misfits reports whether a run's repeats foretell each other far better than its symbols foretell them. Any signal
+// that loops has repeats, and they are misread alike.
+func (r *replay) misfits(run *Run, rivals *Rivals) bool {
+	// A real lamp's levels are never quite the model's, which may cost this much in each sample.
+	const allowance = 0.35
+	whole := run.whole()
+	excess := 0.0
+	for i := 1; i < len(whole); i++ {
+		at, before := whole[i].At, r.Firsts[whole[i-1].At]
+		from, to := r.Firsts[at], r.Firsts[at+len(run.Symbols)]
+		excess += r.least[at+len(run.Symbols)] - r.least[at] - rivals.repeating(from, to, from-before) - allowance*float64(to-from)
+		for k, symbol := range run.Symbols {
+			excess += float64(r.excess[at+k][symbol])
+		}
+	}
+	return excess > 0
 }

@@ -70,11 +70,11 @@ func (r *Rivals) atRandom(likes []Likes) dsp.Integral {
 
 // steady follows the phase of one pulse that repeats, as flicker and dimmers give, with the edge that suits it best.
 func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
-	// The phase wanders as that of a wave of this speed does, and jumps by this chance.
+	// The phase keeps its course or wanders as that of a wave of this speed does, and jumps by this chance.
 	const wandering, jump = 0.015, 1e-4
 	likes, rate, duty := r.likes, traces.Steady(fitted).Frequency, dsp.Clamp(float64(dsp.Mean(fitted)), 0.1, 0.9)
-	for _, edge := range []float64{0.02, 0.12, 0.35} {
-		wave, belief, costs := NewWave(duty, edge), Unknown(), make([]float64, len(likes))
+	for _, form := range []struct{ edge, speed float64 }{{0.02, 0}, {0.12, 0}, {0.02, wandering}, {0.12, wandering}, {0.35, wandering}} {
+		wave, belief, costs := NewWave(duty, form.edge), Unknown(), make([]float64, len(likes))
 		var spread Belief
 		for i := range likes {
 			if r.Seen[i] {
@@ -83,11 +83,36 @@ func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
 				belief.Learn(&spread, 1/likelihood, 0)
 				costs[i] = -math.Log(likelihood)
 			}
-			belief.Wander(Hop(wandering), jump)
+			belief.Wander(Hop(form.speed, form.edge), jump)
 		}
 		if sums := dsp.Integrate(costs); best == nil || sums[len(costs)] < best[len(costs)] {
 			best = sums
 		}
 	}
 	return best
+}
+
+// repeating is the cost of some samples if each is like the one that came a period before it.
+func (r *Rivals) repeating(from, to, period int) (cost float64) {
+	// A sample is unlike that one by this chance.
+	const change, levels = 0.03, Looks/2 + 1
+	for i := from; i < to; i++ {
+		if !r.Seen[i] {
+			continue
+		}
+		var same, before, own float64
+		for level := range levels {
+			earlier := 1.0
+			if r.Seen[i-period] {
+				earlier = r.likes[i-period][level]
+			}
+			// Half of all samples are dark or lit.
+			if level%(levels-1) == 0 {
+				earlier *= levels / 2
+			}
+			same, before, own = same+earlier*r.likes[i][level], before+earlier, own+r.likes[i][level]/levels
+		}
+		cost -= math.Log((1-change)*same/before + change*own)
+	}
+	return cost
 }

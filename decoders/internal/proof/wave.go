@@ -125,17 +125,19 @@ func (w *Wave) Pair(first, second *Likes, phase, next float64, before, after *Be
 	return sum / weights / stepsInCell
 }
 
-// Best is the likelihood of some samples at the phase that suits them best, if the wave moves on by a rate between them.
-func (w *Wave) Best(samples []*Likes, rate float64) (best float64) {
-	advance := stepAt(rate)
-	for first := 0; first < steps; first += stepsInCell / 4 {
+// AtAnyPhase is the likelihood of some samples, if the wave moves on by a rate between them. Each pattern that the
+// wave often gives counts in full, since a phase that stands still gives the same one in every repeat.
+func (w *Wave) AtAnyPhase(samples []*Likes, rate float64) float64 {
+	const stride = stepsInCell / 4
+	advance, sum, best := stepAt(rate), 0.0, 0.0
+	for first := 0; first < steps; first += stride {
 		likelihood := 1.0
 		for i, likes := range samples {
 			likelihood *= likes[w.parts[(first+i*advance)%steps]%Looks]
 		}
-		best = max(best, likelihood)
+		sum, best = sum+likelihood, max(best, likelihood)
 	}
-	return best
+	return min(best, sum*stride/steps*float64(len(samples)))
 }
 
 // Expect is the likelihood of a sample whose spread is given.
@@ -165,9 +167,9 @@ func (b *Belief) Wander(hop, jump float64) {
 	b[cells-1] = stay*b[cells-1] + hop*(before+first) + jump
 }
 
-// Hop is the chance of straying to the next cell that goes with a speed in cycles a sample. A crystal's error needs
-// the least, and a speed is known only roughly.
-func Hop(speed float64) float64 {
-	const least, share, most = 0.01, 0.12, 0.3
-	return min(least+share*cells*math.Abs(speed), most)
+// Hop is the chance of straying to the next cell that goes with a speed in cycles a sample, which is known only
+// roughly. A crystal's error needs the least. A rolling shutter that makes the edges wide also turns a shake into phase.
+func Hop(speed, edge float64) float64 {
+	const least, shake, mostShake, share, most = 1e-4, 0.06, 0.01, 0.12, 0.3
+	return min(least+min(shake*edge, mostShake)+share*cells*math.Abs(speed), most)
 }
