@@ -176,9 +176,20 @@ func (s *stream) contents() []content {
 	return contents
 }
 
+// mostFlaws is the number of chips of a packet that may break the line code.
+const mostFlaws = 2
+
 // blocks gives the data bits of each packet, with 0s for those that were missed, and lists those in the finding.
 func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Seconds, knownLayout bool) *framing.Stream {
 	blocks := &framing.Stream{Kind: framing.Blocks, Stride: s.dataBits(), Symbol: length}
+	// Where more than this share of the packets break the layout, it may be the wrong one, and only a code can vouch for the rest.
+	const mostMisfits = 0.25
+	misfits := 0.0
+	for i, p := range s.packets {
+		if contents[i].outOfTurn || p.flaws > mostFlaws {
+			misfits += 1 / float64(len(s.packets))
+		}
+	}
 	for i, p := range s.packets {
 		for missed := s.packets[max(i-1, 0)].index + 1; missed < p.index; missed++ {
 			start := p.start - unit.Seconds(p.index-missed)*length
@@ -192,12 +203,12 @@ func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Sec
 		case slices.ContainsFunc(contents[max(i-1, 0):min(i+2, len(contents))], func(c content) bool { return c.outOfTurn }):
 			// The clock has slipped, so its pieces may be those of two packets.
 			b.Problem = "a packet beside it is out of turn"
-		case p.flaws > 2 || b.Corrected > s.words():
+		case p.flaws > mostFlaws || b.Corrected > s.words():
 			b.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:
 			b.Problem = "too few whole packets to tell the inner code: give --set inner"
-		case s.beat < 0.9 && s.inner == noInner:
-			b.Problem = "too many of the packets around it are out of turn"
+		case (s.beat < 0.9 || misfits > mostMisfits) && s.inner == noInner:
+			b.Problem = "too many of the packets around it are faulty"
 		case s.inner != noInner:
 			b.Guard = decoders.CheckHamming
 		case p.repeated:

@@ -147,11 +147,15 @@ func (b *binary) frame(l *link, detail bool) (f decoders.Finding) {
 			f.Spans[t].Light = l.data.lights[0].ID
 		}
 	}
+	fewestBits := 4
+	if b.coding == framing.On {
+		fewestBits = 0
+	}
 	for i := range l.Runs {
 		run, opening := &l.Runs[i], len(b.preamble())
 		end := opening + 2*run.Bits
 		for _, repeat := range run.Received() {
-			burst := format.BurstOf(run, repeat)
+			burst := format.BurstOf(run, repeat, fewestBits)
 			burst.Start, burst.Body, burst.End = l.time(repeat.At), l.time(repeat.At+opening), l.time(repeat.At+end)
 			for at := opening + 1; at < end; at += 2 {
 				burst.Ratios = append(burst.Ratios, run.Ratio(at))

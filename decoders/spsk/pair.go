@@ -86,7 +86,7 @@ func (b *binary) afterSibling(l link, links []link, g *traces.Grid, tried int) l
 // The lamp then shows its symbols as they are, and so would one with any other protocol that has the same symbols.
 func (b *binary) alone(data *cluster, g *traces.Grid, tried int) (l link, ok bool) {
 	// These are the evidence of a steady lamp of the same look beside it, and of a frame rate at which the sources' rates stand still.
-	const ofTwin, ofFrameRate = 9, 4
+	const ofTwin, ofFrameRate = 9, 5
 	evidence := 0.0
 	if data.lights[0].Twin != nil {
 		evidence += ofTwin

@@ -132,7 +132,7 @@ type sight struct {
 
 // levelModel is the part of a model that weighs single samples.
 type levelModel struct {
-	// fast is the level of HF. Ripple is its deviation, which is large where an exposure holds few of its cycles.
+	// fast is the level of HF. It is off by up to ripple, which is large where an exposure holds few of its cycles.
 	fast, ripple float64
 	// glitch is the chance that a sample is anything at all.
 	noise, glitch float64
@@ -146,7 +146,8 @@ func (c *channel) sights(m levelModel) []sight {
 			s.wave, s.fast, s.rest = proof.LikesOf(0, math.Inf(1), 1), 1, 1
 			continue
 		}
-		s.wave, s.fast = proof.LikesOf(level, m.noise, m.glitch), (1-m.glitch)*proof.Normal(level-m.fast, m.noise*m.noise+m.ripple*m.ripple)+m.glitch
+		s.wave = proof.LikesOf(level, m.noise, m.glitch)
+		s.fast = (1-m.glitch)*proof.Normal(max(0, math.Abs(level-m.fast)-m.ripple), m.noise*m.noise)/(1+2*m.ripple*proof.Normal(0, m.noise*m.noise)) + m.glitch
 		// Anything else is mostly dark or lit, and is the likelier to stay as it is the longer it has done so.
 		before, stays := float64(c.levels[max(i-1, 0)]), 1-1/float64(steady+2)
 		if steady++; math.Abs(level-before) > 4*m.noise {

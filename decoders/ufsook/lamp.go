@@ -40,7 +40,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	// The other modes' lamps repeat fast enough to pass for frames at a high-speed camera's own rate.
 	const fastestUnasked = 250
 	// Above this deviation, HF cannot be told from dark and lit. More phases than mostChannels add little.
-	const mostNoise, mostChannels = 0.33, 4
+	const mostNoise, mostChannels = 0.28, 4
 	best := &lamp{light: s.Light, series: s, why: "no two even frames recur before a blink, as an SFD's do"}
 	if s.Noise() > mostNoise {
 		best.why = "it is too noisy to tell part-lit frames from lit and dark ones"
@@ -77,26 +77,37 @@ func (c *codec) shapes() []shape {
 }
 
 func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
-	fitted, models := ch.fit()
+	replay := func(f *fitter, models ...model) (signals []proof.Signal, result proof.Result) {
+		signals = f.signals(models)
+		rivals := &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise}
+		for _, known := range c.shapes() {
+			if len(result.Runs) == 0 || result.Lead < proof.Convincing {
+				result = proof.Replay(known.grammar(), signals, rivals, tried)
+			}
+		}
+		return signals, result
+	}
+	fitted, models := ch.fit(func(f *fitter, plain model) bool {
+		_, result := replay(f, plain)
+		return len(result.Runs) > 0 && result.Lead > -proof.Convincing
+	})
 	if models == nil {
 		return
 	}
-	signals, rivals := fitted.signals(models), &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise}
-	var result proof.Result
-	for _, known := range c.shapes() {
-		if len(result.Runs) == 0 || result.Lead < proof.Convincing {
-			result = proof.Replay(known.grammar(), signals, rivals, tried)
-		}
-	}
+	signals, result := replay(fitted, models...)
 	if len(result.Runs) > 0 && result.Lead > l.lead {
 		l.lead, l.model, l.why = result.Lead, models[0], "SFDs recur, but it is explained nearly as well by "+result.Rival
+	}
+	fewestBits := 3
+	if max(c.idBits, c.payloadBits) >= 0 {
+		fewestBits = 0
 	}
 	firsts, bit := signals[result.Signal].Firsts, 2*l.nominal.Period()
 	for i := range result.Runs {
 		run := &result.Runs[i]
 		s := shapeOf(run.Symbols)
 		for _, repeat := range run.Received() {
-			f := frame{Burst: c.BurstOf(run, repeat), shape: s}
+			f := frame{Burst: c.BurstOf(run, repeat, fewestBits), shape: s}
 			f.Start = ch.times[firsts[max(repeat.At, 0)]] + unit.Seconds(min(repeat.At, 0))*bit - bit/4
 			f.Body, f.End, f.IDBits = f.Start+unit.Seconds(len(sfd))*bit, f.Start+unit.Seconds(s.length())*bit, s.idBits
 			for k := range run.Bits {

@@ -56,16 +56,16 @@ func (f *fitter) partsOf(m *model) ([]sight, *proof.Wave) {
 // try gives a model's cost, and makes it the best if it is.
 func (f *fitter) try(m model) float64 {
 	// A model that falls this far behind is given up.
-	const hopeless = 30
+	const hopeless = 22
 	if cost, known := f.costs[m]; known {
 		return cost
 	}
 	sights, wave := f.partsOf(&m)
-	pace := make([]float64, len(sights))
+	pace, odd := make([]float64, len(sights)), f.oddness(&m)
 	cost := f.filter(&m, sights, wave, false, func(i int, _ *phases, cost float64) bool {
-		pace[i] = cost
-		return f.pace == nil || cost < f.pace[i]+hopeless
-	}) + f.oddness(&m)
+		pace[i] = cost + odd
+		return f.pace == nil || pace[i] < f.pace[i]+hopeless
+	}) + odd
 	if f.costs[m] = cost; f.pace == nil || cost < f.costs[f.best] {
 		f.best, f.pace = m, pace
 	}
@@ -78,12 +78,12 @@ func (c *channel) oddness(m *model) (cost float64) {
 	// A clock's error moves the phase by up to this many cycles a sample. Few lamps are dimmed by less than barely.
 	const crystal, resonator, barely = 0.0012, 0.01, 0.07
 	offRate, dimmed := math.Abs(math.Abs(m.rate)-math.Abs(c.drift)), m.duty != 0.5
-	for _, is := range []bool{offRate > 0, offRate > crystal, m.scan != 0, m.ripple > usualRipple, m.glitch > leastGlitch, dimmed} {
+	for _, is := range []bool{offRate > 0, offRate > resonator, m.scan != 0, m.ripple > usualRipple, m.glitch > leastGlitch, dimmed} {
 		if is {
 			cost += unusual
 		}
 	}
-	for _, is := range []bool{m.steps, offRate > resonator, dimmed && math.Abs(m.duty-0.5) < barely} {
+	for _, is := range []bool{m.steps, offRate > crystal, dimmed && math.Abs(m.duty-0.5) < barely} {
 		if is {
 			cost += 3 * unusual
 		}
@@ -91,7 +91,7 @@ func (c *channel) oddness(m *model) (cost float64) {
 	return cost
 }
 
-const usualRipple, leastGlitch = 0.04, 1e-10
+const usualRipple, leastGlitch = 0.05, 1e-10
 
 // varied lists a model with one of its fields at each of some values.
 func varied[T any](m model, field func(*model) *T, values ...T) (models []model) {
@@ -165,7 +165,7 @@ func (f *fitter) dials(fastLevels []float64) []dial {
 		{numbers(func(m *model) *float64 { return &m.ratio }, 1-0.5/usualMultiple, 1+0.5/usualMultiple), false},
 		{func(m model) (models []model) {
 			for _, m.fast = range []float64{m.fast, 0.5} {
-				models = append(models, varied(m, func(m *model) *float64 { return &m.ripple }, usualRipple, 0.12, 0.3)...)
+				models = append(models, varied(m, func(m *model) *float64 { return &m.ripple }, usualRipple, 0.12, 0.22, 0.32)...)
 			}
 			return models
 		}, false},
@@ -174,9 +174,9 @@ func (f *fitter) dials(fastLevels []float64) []dial {
 	}
 }
 
-// fit turns one dial at a time until none helps. It returns the best model and then its rivals, or nothing for a
-// light that a few plain models do not explain better than no transmitter does.
-func (c *channel) fit() (f *fitter, models []model) {
+// fit turns one dial at a time until none helps. It returns the best model and then its rivals. That is much work, so
+// it returns nothing for a light in which a plain model finds no promise.
+func (c *channel) fit(promises func(f *fitter, plain model) bool) (f *fitter, models []model) {
 	const mostRounds, plausible = 4, 8
 	levels := c.fastLevels()
 	f = &fitter{channel: c, costs: map[model]float64{}, sights: map[levelModel][]sight{}, waves: map[[2]float64]*proof.Wave{}}
@@ -186,7 +186,7 @@ func (c *channel) fit() (f *fitter, models []model) {
 			f.try(m)
 		}
 	}
-	if len(levels) == 0 || f.costs[f.best] > restCost(f.sights[f.best.levelModel]) {
+	if len(levels) == 0 || f.costs[f.best] > restCost(f.sights[f.best.levelModel]) || !promises(f, f.best) {
 		return f, nil
 	}
 	start, f.pace, f.costs = f.best, nil, map[model]float64{}

@@ -86,6 +86,12 @@ func (known shape) read(costs [][]float32, setting proof.Setting) (best proof.Re
 	for _, at := range ends {
 		blink += min(costs[at+1][zero], costs[at+1][fast]) - costs[at+1][one]
 	}
+	if len(ends) == 1 && slices.Max(costs[1]) == 0 {
+		// The recording's end cut it off, so any other 1 stands in for it.
+		for _, cost := range costs {
+			blink = max(blink, min(cost[zero], cost[fast])-cost[one])
+		}
+	}
 	if end <= len(sfd) || blink < leastBlink {
 		return best
 	}

@@ -36,7 +36,7 @@ func levelled(s *traces.Series) *traces.Series {
 }
 
 func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Finding {
-	f := decoders.Finding{Mode: Mode.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}, Why: "no bit clock of 3 to 24 frames puts a pulse at one end of each bit"}
+	f := decoders.Finding{Mode: Mode.Name, Lamps: []decoders.Lamp{{Light: s.Light.ID}}, Why: "no bit clock of 2.5 to 24 frames puts a pulse at one end of each bit"}
 	s = levelled(s)
 	rough := findClock(s)
 	if rough.contrast < leastContrast {
@@ -51,7 +51,13 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 		const mostInvalid = 0.12
 		from, to := starts[k-1]+sfdBits, starts[k]
 		if ratios, invalid := trace.ratios(from, to); len(ratios) >= 8 && invalid <= mostInvalid {
-			stream.Bursts = append(stream.Bursts, framing.Burst{Start: at(starts[k-1]), Body: at(from), End: at(to), Ratios: ratios})
+			b := framing.Burst{Start: at(starts[k-1]), Body: at(from), End: at(to), Ratios: ratios}
+			// Below coarseFrames a bit, most blinking looks like pulses. A packet of less than checkedBits has no CRC.
+			const coarseFrames, checkedBits = 3.5, 24
+			if len(ratios) < checkedBits && c.checked != framing.Off && !c.Described() && (invalid > 0 || trace.length < coarseFrames) {
+				b.Problem = "other blinking can imitate so short a packet: give --set checked=off"
+			}
+			stream.Bursts = append(stream.Bursts, b)
 		}
 	}
 	c.Read(stream, &f, false)

@@ -78,14 +78,14 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
 	// The lower level is between these shares of the upper.
 	const deepest, shallowest = 0.36, 0.68
-	// Below this fit, the data spreads the levels apart.
-	const plainFit = 0.8
+	// Below plainFit the data spreads the levels apart, though never to less than darkest.
+	const plainFit, darkest = 0.8, 0.24
+	share := func(low, high float32) float32 { return (s.Low + (s.High-s.Low)*low) / (s.Low + (s.High-s.Low)*high) }
 	low, high := dsp.Quantile(level, 0.15), dsp.Quantile(level, 0.85)
-	balance := float64((dsp.Mean(level) - low) / (high - low))
-	if wave.Fit < plainFit {
-		low, high = troughAndCrest(level, wave.Frequency)
+	depth, balance := share(low, high), float64((dsp.Mean(level)-low)/(high-low))
+	if wave.Fit < plainFit && depth > darkest {
+		depth = share(troughAndCrest(level, wave.Frequency))
 	}
-	depth := (s.Low + (s.High-s.Low)*low) / (s.Low + (s.High-s.Low)*high)
 	if f.Score = 0.3; !(depth > deepest && (depth < shallowest || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {
 		return "it blinks at the right rate, but not evenly between half and full brightness"
 	}

@@ -118,11 +118,15 @@ type Result struct {
 // Replay finds the packets in each of a light's signals, takes the signal that costs least, and holds its runs to
 // every rival. Tried is the number of lights and pairs of lights that had the same chance to look like the mode.
 func Replay(g Grammar, signals []Signal, rivals *Rivals, tried int) (result Result) {
-	replays, totals := make([]*replay, len(signals)), make([]float64, len(signals))
+	// A signal is not searched if even its likeliest symbols cost this much more than another account of the light.
+	const hopeless = 2 * Convincing
+	replays, totals, toBeat := make([]*replay, len(signals)), make([]float64, len(signals)), rivals.least()
 	for i := range signals {
-		replays[i] = newReplay(g, &signals[i])
-		replays[i].findRuns()
+		if replays[i] = newReplay(g, &signals[i]); signals[i].Prior+replays[i].least[len(signals[i].Costs)] < toBeat+hopeless {
+			replays[i].findRuns()
+		}
 		totals[i] = replays[i].total()
+		toBeat = min(toBeat, totals[i])
 	}
 	result.Signal = slices.Index(totals, slices.Min(totals))
 	best := replays[result.Signal]
@@ -140,7 +144,7 @@ func Replay(g Grammar, signals []Signal, rivals *Rivals, tried int) (result Resu
 			run.Problem = "it is explained nearly as well by " + result.Rival
 		case run.Problem != "":
 		case run.Miscut > tolerated:
-			run.Problem = "its delimiters are unclear"
+			run.Problem = unclearDelimiters
 		case run.risk > tolerated:
 			run.Problem = "it can also be read with another length, clock or polarity"
 		}

@@ -18,6 +18,7 @@ type replay struct {
 	// least sums the least costs.
 	least dsp.Integral
 	runs  []Run
+	steps []step
 }
 
 // A symbol that costs more than contradiction shows that a stretch is not a repeat of the packet. One that costs more
@@ -43,9 +44,10 @@ func newReplay(g Grammar, s *Signal) *replay {
 	return r
 }
 
-// fit is the cost that some symbols save from a tick on, and the most that one of them costs. It stops at a contradiction.
+// fit is the cost that some symbols save from a tick on, and the most that one of them costs. It stops once they are
+// clearly not there.
 func (r *replay) fit(symbols []uint8, at int) (score, worst float32) {
-	for t := max(at, 0); t < min(at+len(symbols), len(r.excess)) && worst <= contradiction; t++ {
+	for t := max(at, 0); t < min(at+len(symbols), len(r.excess)) && worst <= contradiction && score > -clearly; t++ {
 		cost := r.excess[t][symbols[t-at]]
 		score, worst = score+r.free[t]-cost, max(worst, cost)
 	}
@@ -64,8 +66,10 @@ func (r *replay) candidates() (found []candidate) {
 	// A delimiter may cost this much and still be tried.
 	const doubtful = 4
 	var marks []int
-	for t := 0; t+len(r.Delimiter) <= len(r.excess); t++ {
-		if _, worst := r.fit(r.Delimiter, t); worst < doubtful && r.free[t]+r.free[t+len(r.Delimiter)-1] > 0 {
+	for t := range r.excess {
+		// Where the length is known, the recording may end within the only delimiter.
+		end := min(t+len(r.Delimiter), len(r.excess))
+		if _, worst := r.fit(r.Delimiter, t); worst < doubtful && r.free[t]+r.free[end-1] > 0 && (r.Length > 0 || end-t == len(r.Delimiter)) {
 			marks = append(marks, t)
 		}
 	}
@@ -92,19 +96,27 @@ func (r *replay) candidates() (found []candidate) {
 // These are the costs of a packet's first repeat, of one after a pause, and of one that comes a tick early or late.
 const opening, resuming, slipping = 2.5, 4, 3
 
+// periods lists how far apart repeats may start: with one delimiter between them, and with two.
+func (r *replay) periods(length int) [2]int {
+	if r.Length == 0 {
+		length -= len(r.Delimiter)
+	}
+	return [2]int{length, length + len(r.Delimiter)}
+}
+
+// step is the best series of repeats that ends with one at a tick.
+type step struct {
+	total, score, worst float32
+	from                int32
+	follows             bool
+}
+
 // place finds the repeats of some symbols that save most in all.
 func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64) {
-	type step struct {
-		total, score, worst float32
-		from                int
-		follows             bool
-	}
-	length, shared := len(symbols), len(r.Delimiter)
-	periods := []int{length - shared, length}
-	if r.Length > 0 {
-		shared, periods = 0, []int{length, length + len(r.Delimiter)}
-	}
-	steps, earlier, last := make([]step, len(r.excess)+length), -1, -1
+	length, periods := len(symbols), r.periods(len(symbols))
+	shared := length - periods[0]
+	r.steps = append(r.steps[:0], make([]step, len(r.excess)+length)...)
+	steps, earlier, last := r.steps, -1, -1
 	for i := range steps {
 		s, at := &steps[i], i-length
 		if before := i - length; before >= 0 && steps[before].total > 0 && (earlier < 0 || steps[before].total > steps[earlier].total) {
@@ -117,7 +129,7 @@ func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64) {
 		s.total, s.from = s.score-opening, -1
 		follow := func(from int, cost float32, follows bool) {
 			if from >= 0 && from < i && steps[from].total+s.score-cost > s.total {
-				s.total, s.from, s.follows = steps[from].total+s.score-cost, from, follows
+				s.total, s.from, s.follows = steps[from].total+s.score-cost, int32(from), follows
 			}
 		}
 		follow(earlier, resuming, false)
@@ -132,7 +144,7 @@ func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64) {
 			last = i
 		}
 	}
-	for i := last; i >= 0; i = steps[i].from {
+	for i := last; i >= 0; i = int(steps[i].from) {
 		s, at := &steps[i], i-length
 		seen := 0
 		for _, free := range r.free[max(at, 0):min(at+length, len(r.free))] {
@@ -148,24 +160,63 @@ func (r *replay) place(symbols []uint8) (repeats []Repeat, saved float64) {
 // changes reports whether a tick clearly has another symbol than the one before.
 func (r *replay) changes(t int) bool { return r.excess[t][slices.Index(r.excess[t-1], 0)] > clearly/2 }
 
+// rests reports whether the symbols stay as they are through some ticks, or are not seen there.
+func (r *replay) rests(from, to int) bool {
+	for t := from; t < to; t++ {
+		if t < 1 || t >= len(r.excess) || r.changes(t) {
+			return false
+		}
+	}
+	return true
+}
+
+// A rest lasts this many ticks or more.
+const rest = 6
+
+// excused reports whether the gap between two repeats is only one or two that were spoiled, or holds a rest.
+func (r *replay) excused(before, after Repeat, length int) bool {
+	gap := after.At - before.At
+	for _, period := range r.periods(length) {
+		if dsp.Abs(gap-2*period) <= 1 || dsp.Abs(gap-3*period) <= 1 {
+			return true
+		}
+	}
+	// A lamp that is hidden for a while cuts a repeat short at each end of the rest.
+	quiet := max(rest, gap-3*length)
+	for t := before.At + length; t+quiet <= after.At; t++ {
+		if r.rests(t+1, t+quiet) {
+			return true
+		}
+	}
+	return false
+}
+
 func (r *replay) settingOf(repeats []Repeat, length int) Setting {
-	// A rest lasts this many ticks or more.
-	const rest = 6
-	setting := Isolated
+	// A loop has this many repeats in a row for each break.
+	const forEachBreak = 3
+	follows, breaks, whole, isolated := 0, 0, 0, 0
 	for i, p := range repeats {
-		if i > 0 && p.Whole && repeats[i-1].Whole && !p.resumes {
-			return Looped
+		switch {
+		case p.resumes && r.excused(repeats[i-1], p, length):
+		case p.resumes:
+			breaks++
+		case i > 0 && p.Whole && repeats[i-1].Whole:
+			follows++
 		}
-		for k := 1; k < rest && p.Whole; k++ {
-			if p.At-k < 1 || p.At+length+k >= len(r.excess) || r.changes(p.At-k) || r.changes(p.At+length+k) {
-				setting = Amid
-			}
+		if !p.Whole {
+			continue
+		}
+		if whole++; r.rests(p.At-rest+1, p.At) && r.rests(p.At+length+1, p.At+length+rest) {
+			isolated++
 		}
 	}
-	if !slices.ContainsFunc(repeats, func(p Repeat) bool { return p.Whole }) {
-		return Amid
+	switch {
+	case follows > 0 && follows >= forEachBreak*breaks:
+		return Looped
+	case whole > 0 && isolated == whole:
+		return Isolated
 	}
-	return setting
+	return Amid
 }
 
 // fold sums the costs of some repeats.
@@ -191,7 +242,11 @@ func (r *replay) runOf(reading Reading) (run Run, ok bool) {
 			break
 		}
 		run = Run{Repeats: repeats, Pooled: r.fold(repeats, len(reading.Symbols))}
-		run.Reading = r.Read(run.Pooled, r.settingOf(repeats, len(reading.Symbols)))
+		setting := r.settingOf(repeats, len(reading.Symbols))
+		if run.Reading = r.Read(run.Pooled, setting); setting == Amid {
+			// These were picked from among other symbols because they fit, so their number proves nothing.
+			run.Miscut = math.Pow(max(run.Miscut, 0), 1/float64(max(len(run.whole()), 1)))
+		}
 		if run.gain = saved - run.Cost; run.Symbols == nil || slices.Equal(run.Symbols, reading.Symbols) {
 			return run, run.Symbols != nil
 		}
@@ -203,18 +258,21 @@ func (r *replay) runOf(reading Reading) (run Run, ok bool) {
 // findRuns gives each stretch to the run that saves most, and counts those that lose it as its rivals.
 func (r *replay) findRuns() {
 	// A window of a minute holds fewer different packets than this.
-	const mostTried = 128
+	// The search ends early after mostFruitless readings in a row that save nothing by themselves.
+	const mostTried, mostFruitless = 128, 12
 	var all []Run
-	tried := 0
+	tried, fruitless := 0, 0
 	for _, c := range r.candidates() {
-		if tried == mostTried || slices.ContainsFunc(all, func(o Run) bool {
+		if tried == mostTried || fruitless == mostFruitless || slices.ContainsFunc(all, func(o Run) bool {
 			return slices.Equal(o.Symbols, c.Symbols) && slices.ContainsFunc(o.Repeats, func(p Repeat) bool { return p.At == c.at })
 		}) {
 			continue
 		}
-		tried++
+		tried, fruitless = tried+1, fruitless+1
 		if run, ok := r.runOf(c.Reading); ok && !slices.ContainsFunc(all, func(o Run) bool { return slices.Equal(o.Symbols, run.Symbols) }) {
-			all = append(all, run)
+			if all = append(all, run); c.gain > opening {
+				fruitless = 0
+			}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b Run) int { return cmp.Compare(b.gain, a.gain) })
@@ -282,7 +340,7 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 		// Fitting a clock and the levels to a light can save it this much, whatever it is.
 		fitted = 4
 		// A transmitter's symbols seldom change outside its packets, so each change there costs this.
-		strayChange = BitCost
+		strayChange = 1.5
 	)
 	// Symbols with no frame may loop too, so against them only repeats that follow each other at once count.
 	covered, looping := make([]bool, len(r.free)), 0.0
@@ -298,11 +356,11 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 	}
 	gain, chance := r.gain(), math.Log(float64(max(tried, 1)))+fitted+r.Prior
 	for t := 1; t < len(covered); t++ {
-		if !covered[t] && r.changes(t) {
+		if !covered[t] && r.excess[t][slices.Index(r.excess[t-1], 0)] > 1 {
 			gain -= strayChange
 		}
 	}
-	lead, rival, streamLead = gain-looping+unframed, "symbols with no frame", math.Inf(1)
+	lead, rival, streamLead = gain-looping+unframed-r.lasting(covered), "symbols with no frame", math.Inf(1)
 	switch {
 	case len(r.runs) == 0:
 		lead = 0
@@ -331,11 +389,32 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 		}
 	}
 	for i := range r.runs {
-		if r.misfits(&r.runs[i], rivals) {
-			r.runs[i].Problem = "something repeats, but these symbols do not fit it"
+		switch run := &r.runs[i]; {
+		case r.misfits(run, rivals):
+			run.Problem = "something repeats, but these symbols do not fit it"
+		case !r.showsDelimiter(run):
+			run.Problem = unclearDelimiters
 		}
 	}
 	return lead, rival, streamLead
+}
+
+// lasting is what symbols with no frame save on some ticks by changing seldom, as they do in slow motion.
+func (r *replay) lasting(covered []bool) float64 {
+	var changes, seen, within float64 = 1, 2, 0
+	for t := 1; t < len(covered); t++ {
+		if r.free[t] < BitCost/2 {
+			continue
+		}
+		if seen++; r.changes(t) {
+			changes++
+		}
+		if covered[t] {
+			within++
+		}
+	}
+	share := min(changes/seen, 0.5)
+	return within * (BitCost + share*math.Log(share) + (1-share)*math.Log(1-share))
 }
 
 // contests reports whether a signal says otherwise than a run of another. One with packets only at other times does not.
@@ -372,4 +451,25 @@ func (r *replay) misfits(run *Run, rivals *Rivals) bool {
 		}
 	}
 	return excess > 0
+}
+
+const unclearDelimiters = "its delimiters are unclear"
+
+// showsDelimiter reports whether each symbol of a run's delimiter is the likeliest one in the mean of its repeats.
+// Without that, the run may be the best way to cut a signal that has no packets.
+func (r *replay) showsDelimiter(run *Run) bool {
+	const leastLead = 0.8
+	for k, symbol := range r.Delimiter {
+		lead := float32(0)
+		for _, p := range run.Repeats {
+			if t := p.At + k; t >= 0 && t < len(r.excess) && r.free[t] > 0 {
+				others := slices.Delete(slices.Clone(r.excess[t][:r.Alphabet]), int(symbol), int(symbol)+1)
+				lead += slices.Min(others) - r.excess[t][symbol] - leastLead
+			}
+		}
+		if lead < 0 {
+			return false
+		}
+	}
+	return true
 }

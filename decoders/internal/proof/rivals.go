@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/traces"
 )
@@ -24,21 +26,30 @@ type account struct {
 	costs dsp.Integral
 }
 
-// accounts lists them all, with a wave that is fitted to the given samples if those are only a part.
+// accounts lists them all, with waves that are also fitted to the given samples if those are only a part.
 func (r *Rivals) accounts(from, to int) []account {
-	const wave = "one steady wave"
+	const wave, beat = "one steady wave", "a smooth beat"
 	if r.known == nil {
 		// A rival is allowed this chance of a sample that fits nothing.
 		const glitch = 0.01
 		for _, level := range r.Levels {
 			r.likes = append(r.likes, LikesOf(float64(level), r.Noise, glitch))
 		}
-		r.known = []account{{"a light that changes at random", r.atRandom(r.likes)}, {wave, r.steady(traces.Unbroken(r.Levels, r.Seen))}}
+		r.known = []account{{"a light that changes at random", r.atRandom(r.likes)}, {wave, r.steady(traces.Unbroken(r.Levels, r.Seen))}, {beat, r.predicted(0, len(r.Levels))}}
 	}
 	if to == from || 2*(to-from) > len(r.Levels) {
 		return r.known
 	}
-	return append(slices.Clip(r.known), account{wave, r.steady(r.Levels[from:to])})
+	return append(slices.Clip(r.known), account{wave, r.steady(r.Levels[from:to])}, account{beat, r.predicted(from, to)})
+}
+
+// least is the cost of all the samples under the best of them.
+func (r *Rivals) least() float64 {
+	least := math.Inf(1)
+	for _, a := range r.accounts(0, 0) {
+		least = min(least, a.costs[len(r.Levels)])
+	}
+	return least
 }
 
 // atRandom learns as it goes which level tends to follow the last two, so it suits slow blinking and fast flicker alike.
@@ -90,6 +101,56 @@ func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
 		}
 	}
 	return best
+}
+
+// predicted foretells each sample as a weighted sum of those before it, with the weights that suit some samples best.
+// That suits a wave of any shape and depth, also one that swells and fades as it nears half the frame rate.
+func (r *Rivals) predicted(from, to int) dsp.Integral {
+	// A sample is a surprise by this chance. The weights cost weightsCost in all, and ridge keeps them finite.
+	const order, surprise, weightsCost, ridge = 4, 0.03, 10, 0.01
+	mean := dsp.Mean(r.Levels[from:to])
+	centred := func(i int) float64 {
+		if i < 0 || !r.Seen[i] {
+			return 0
+		}
+		return float64(r.Levels[i] - mean)
+	}
+	products, targets, weights := mat.NewSymDense(order, nil), mat.NewVecDense(order, nil), mat.NewVecDense(order, nil)
+	for a := range order {
+		for b := a; b <= order; b++ {
+			sum := 0.0
+			for i := from; i < to; i++ {
+				sum += centred(i-1-a) * centred(i-(b+1)%(order+1))
+			}
+			switch b {
+			case order:
+				targets.SetVec(a, sum)
+			case a:
+				products.SetSym(a, b, sum+ridge)
+			default:
+				products.SetSym(a, b, sum)
+			}
+		}
+	}
+	// The ridge makes the system solvable, and weights of 0 would only make a weaker rival.
+	_ = weights.SolveVec(products, targets)
+	errors := make([]float64, len(r.Levels))
+	for i := range errors {
+		errors[i] = centred(i)
+		for a := range order {
+			errors[i] -= weights.AtVec(a) * centred(i-1-a)
+		}
+		errors[i] = math.Abs(errors[i])
+	}
+	// Four in five errors of a Gaussian lie within 1.28 deviations.
+	variance := dsp.Square(max(r.Noise, dsp.Quantile(errors[from:to], 0.8)/1.28))
+	costs := make([]float64, len(errors))
+	for i, off := range errors {
+		if r.Seen[i] {
+			costs[i] = weightsCost/float64(to-from) - math.Log((1-surprise)*Normal(off, variance)+surprise)
+		}
+	}
+	return dsp.Integrate(costs)
 }
 
 // repeating is the cost of some samples if each is like the one that came a period before it.
