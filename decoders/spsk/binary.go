@@ -35,6 +35,15 @@ func (m *match) steadiness(turns []complex128) float64 {
 	return (float64(along) + cmplx.Abs(beat)) / float64(max(energy, 0.15*float32(len(m.data))))
 }
 
+// closeness is how well the levels fit, if each two frames in a row show one symbol.
+func (m *match) closeness() (sum float64) {
+	for i := 1; i < len(m.data); i++ {
+		a, b, x, y := m.data[i-1], m.data[i], m.expected[i-1], m.expected[i]
+		sum -= float64(min(dsp.Abs(a-x)+dsp.Abs(b-y), dsp.Abs(a+x)+dsp.Abs(b+y), 1))
+	}
+	return sum
+}
+
 // events lists where the agreement changes its sign.
 func (m *match) events(g *traces.Grid) (events []dsp.Event) {
 	const telling = 0.35
@@ -86,36 +95,49 @@ func (m *match) clock(g *traces.Grid, rate float64) (ticks []float64, firsts []i
 	return ticks, firsts, float64(totals[last] / mass)
 }
 
-// likelihoods weighs each frame of the data lamp as a 0 and as a 1. Where the reference was caught switching, the
-// data lamp may be so too, or on either side of the switch.
-func (m *match) likelihoods(noise float64) [][2]float64 {
-	const switchError = 0.25
-	likelihoods := make([][2]float64, len(m.data))
-	for i, v := range m.data {
-		level, lit := float64(1+v)/2, float64(1+m.expected[i])/2
-		if likelihoods[i] = [2]float64{1, 1}; v == 0 {
-			continue
+// likelihoods weighs each frame of the data lamp as a 0 and as a 1. While the wave switches its level is less sure, and
+// the lamp may even be on either side of the switch. How far that goes depends on the pair, so the better of two guesses is taken.
+func (m *match) likelihoods(noise float64) (best [][2]float64) {
+	top := math.Inf(-1)
+	for _, guess := range []struct{ switchError, beside float64 }{{0.25, 0.5}, {0.06, 0.1}} {
+		likelihoods, fit := make([][2]float64, len(m.data)), 0.0
+		for i, v := range m.data {
+			level, lit := float64(1+v)/2, float64(1+m.expected[i])/2
+			if likelihoods[i] = [2]float64{1, 1}; v == 0 {
+				continue
+			}
+			asDark, asLit, variance := proof.Normal(level, noise*noise), proof.Normal(1-level, noise*noise), noise*noise+dsp.Square(4*guess.switchError*lit*(1-lit))
+			for symbol, chance := range [2]float64{1 - lit, lit} {
+				likelihoods[i][symbol] = (1-guess.beside)*proof.Normal(level-chance, variance) + guess.beside*(chance*asLit+(1-chance)*asDark)
+			}
+			fit += math.Log(likelihoods[i][0] + likelihoods[i][1] + leastGlitch)
 		}
-		asDark, asLit, variance := proof.Normal(level, noise*noise), proof.Normal(1-level, noise*noise), noise*noise+dsp.Square(4*switchError*lit*(1-lit))
-		for symbol, chance := range [2]float64{1 - lit, lit} {
-			likelihoods[i][symbol] = (proof.Normal(level-chance, variance) + chance*asLit + (1-chance)*asDark) / 2
+		if fit > top {
+			best, top = likelihoods, fit
 		}
 	}
-	return likelihoods
+	return best
 }
+
+// leastGlitch is the least chance that a frame is anything at all.
+const leastGlitch = 3e-4
 
 // costsOf sums the frames of each symbol. A frame is anything at all by a chance that follows from how often frames
 // contradict their symbol.
 func costsOf(likelihoods [][2]float64, firsts []int, purity float64) [][]float32 {
-	const leastGlitch, caution = 3e-4, 3
+	const caution = 3
 	glitch, costs := dsp.Clamp(caution*(1-purity)/2, leastGlitch, 0.5), slices.Collect(slices.Chunk(make([]float32, 2*len(firsts)-2), 2))
 	for t, cost := range costs {
 		for symbol := range cost {
-			likelihood := 1.0
-			for _, l := range likelihoods[firsts[t]:firsts[t+1]] {
-				likelihood *= (1-glitch)*l[symbol] + glitch
+			// The product of more frames than this could overflow.
+			const atOnce = 32
+			for frames := range slices.Chunk(likelihoods[firsts[t]:firsts[t+1]], atOnce) {
+				likelihood := 1.0
+				for _, l := range frames {
+					likelihood *= (1-glitch)*l[symbol] + glitch
+				}
+				cost[symbol] -= float32(math.Log(likelihood))
 			}
-			cost[symbol] = float32(-math.Log(max(likelihood, math.SmallestNonzeroFloat64)))
 		}
 	}
 	return costs

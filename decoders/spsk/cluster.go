@@ -22,7 +22,8 @@ type cluster struct {
 	noise  float64
 	wave   traces.Wave
 	rivals proof.Rivals
-	// phases, turns and shifts keep what has been worked out of a reference.
+	// These keep what has been worked out of a reference. Its wave is a cosine times steepness, clipped.
+	steepness     float64
 	phases, turns []complex128
 	shifts        map[float64][]float32
 }
@@ -74,12 +75,37 @@ func (c *cluster) turnsOf(g *traces.Grid, rate float64) []complex128 {
 // pair at different times, so the lamps cannot be compared as they stand.
 func (c *cluster) shifted(shift float64) []float32 {
 	if c.phases == nil {
-		c.phases, c.shifts = traces.Phases(c.signal, c.wave.Frequency), map[float64][]float32{}
+		c.followPhases()
 	}
 	for i, turn := len(c.shifts[shift]), dsp.Turn(shift); i < len(c.phases); i++ {
-		c.shifts[shift] = append(c.shifts[shift], float32(dsp.Clamp(3*real(c.phases[i]*turn), -1, 1)))
+		c.shifts[shift] = append(c.shifts[shift], c.levelAt(c.phases[i]*turn))
 	}
 	return c.shifts[shift]
+}
+
+func (c *cluster) levelAt(phase complex128) float32 {
+	return float32(dsp.Clamp(c.steepness*real(phase), -1, 1))
+}
+
+// followPhases fits the steepness of a reference's edges. A frame that caught it switching then shows its phase
+// better than the frames around it do.
+func (c *cluster) followPhases() {
+	// Within switching of the middle, a level counts by this share against the frames around it.
+	const softest, steepest, switching, trust = 1, 6, 0.85, 0.7
+	c.phases, c.shifts = traces.Phases(c.signal, c.wave.Frequency), map[float64][]float32{}
+	c.steepness = dsp.Maximise(softest, steepest, 10, func(steepness float64) (fit float64) {
+		c.steepness = steepness
+		for i, v := range c.signal {
+			fit -= float64(dsp.Abs(v - c.levelAt(c.phases[i])))
+		}
+		return fit
+	})
+	for i, v := range c.signal {
+		if phase := c.phases[i]; v != 0 && min(dsp.Abs(v), dsp.Abs(c.levelAt(phase))) < switching {
+			along := real(phase) + trust*(float64(v)/c.steepness-real(phase))
+			c.phases[i] = complex(along, math.Copysign(math.Sqrt(max(0, 1-along*along)), imag(phase)))
+		}
+	}
 }
 
 func (c *cluster) size() float64 { return max(c.lights[0].Box.W, c.lights[0].Box.H) }

@@ -194,7 +194,7 @@ func (c *rowCodec) arraysIn(frame int, all []*traces.Series) (arrays []array) {
 		// Groups of one transmitter are of about one size, and at most this many of their pitches apart.
 		const sameSize, furthest = 0.7, 56
 		a, b := extent(rows[i]), extent(rows[j])
-		return min(a.Dot(a), b.Dot(b)) > sameSize*sameSize*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < furthest*math.Sqrt(a.Dot(a))/float64(c.leds-1)
+		return alike(rows[i][0], rows[j][0]) && min(a.Dot(a), b.Dot(b)) > sameSize*sameSize*max(a.Dot(a), b.Dot(b)) && middle(rows[i]).Distance(middle(rows[j])) < furthest*math.Sqrt(a.Dot(a))/float64(c.leds-1)
 	}) {
 		alongLongest(a, middle)
 		spare := slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool {

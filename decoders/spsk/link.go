@@ -110,7 +110,8 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 		l.Runs, l.Lead = nil, 0
 	}
 	// A lamp alone whose symbols make no packets may be sending anything.
-	return len(readings) > 0 && (len(l.Runs) > 0 || l.StreamLead > proof.Convincing && (l.reference != nil || b.coding == framing.Off))
+	return len(readings) > 0 && (l.proved() || proof.Telling(l.Lead, l.data.seen) ||
+		proof.Telling(l.StreamLead, l.data.seen) && (l.reference != nil || b.coding == framing.Off))
 }
 
 func (b *binary) preamble() codes.Bits {

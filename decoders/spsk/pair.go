@@ -42,23 +42,32 @@ func (l *link) matchAt(expected []float32, shift float64, g *traces.Grid) match 
 	return m
 }
 
-// connect compares the lamps as they stand, and with the reference shifted to where the symbols are steadiest.
+// connect compares the lamps as they stand, and with the reference shifted to where the symbols are steadiest and to
+// where the levels fit best.
 func (b *binary) connect(reference, data *cluster, g *traces.Grid, tried int) (l link, ok bool) {
 	// Within stands cycles a frame of a whole or half multiple of the frame rate, the reference's samples do not give its phase.
-	const shifts, leastSteadiness, stands = 12, 0.4, 0.03
+	const steps, leastSteadiness, stands = 12, 0.4, 0.03
 	l = link{reference: reference, data: data}
 	turns := reference.turnsOf(g, slices.Max(b.rates()))
-	best := match{data: data.signal, expected: reference.denoised()}
-	matches, steadiest := []match{l.matchAt(best.expected, 0, g)}, max(leastSteadiness, best.steadiness(turns))
-	for k, known := 0, math.Abs(reference.wave.Frequency-0.25) < 0.25-stands; k < shifts && known; k++ {
-		shift := float64(k)/(2*shifts) - 0.25
-		m := match{data: data.signal, expected: reference.shifted(shift), shift: shift}
-		if steadiness := m.steadiness(turns); steadiness > steadiest {
-			matches, steadiest = append(matches[:1], m), steadiness
+	matches := []match{l.matchAt(reference.denoised(), 0, g)}
+	// bestShift searches half a cycle.
+	bestShift := func(steps int, merit func(m *match) float64) (best, top float64) {
+		top = math.Inf(-1)
+		for k := range steps {
+			shift := float64(k)/float64(2*steps) - 0.25
+			if own := merit(&match{data: data.signal, expected: reference.shifted(shift)}); own > top {
+				best, top = shift, own
+			}
 		}
+		return best, top
 	}
-	if len(matches) > 1 {
-		matches[1] = l.matchAt(matches[1].expected, matches[1].shift, g)
+	if math.Abs(reference.wave.Frequency-0.25) < 0.25-stands {
+		if steadiest, steadiness := bestShift(steps, func(m *match) float64 { return m.steadiness(turns) }); steadiness > leastSteadiness {
+			closest, _ := bestShift(4*steps, (*match).closeness)
+			for _, shift := range slices.Compact([]float64{closest, steadiest}) {
+				matches = append(matches, l.matchAt(reference.shifted(shift), shift, g))
+			}
+		}
 	}
 	return l, b.read(&l, matches, g, tried)
 }

@@ -30,13 +30,19 @@ func (c *rowCodec) eachArray(w *decoders.Window, read func(array, *traces.Grid) 
 	return findings
 }
 
-// readParts splits rows that do not read as one transmitter, since two may stand side by side.
+// readParts splits rows that do not read as one transmitter, since two may stand side by side, or some
+// specks of scenery may pass for a group.
 func readParts(a array, g *traces.Grid, read func(array, *traces.Grid) decoders.Finding) []decoders.Finding {
 	const mostSplit = 6
 	whole := read(a, g)
 	for cut := 2; cut <= len(a)-2 && len(a) <= mostSplit && verdict.Good(whole.Packets) == 0; cut++ {
 		if first := read(a[:cut], g); verdict.Good(first.Packets) > 0 {
 			return append(readParts(a[cut:], g, read), first)
+		}
+	}
+	for stray := 0; stray < len(a) && len(a) > 2 && len(a) <= mostSplit && whole.Score < decoders.Floor; stray++ {
+		if others := read(slices.Delete(slices.Clone(a), stray, stray+1), g); verdict.Good(others.Packets) > 0 {
+			return []decoders.Finding{others}
 		}
 	}
 	return []decoders.Finding{whole}

@@ -155,28 +155,25 @@ func (c *channel) sights(m levelModel) []sight {
 		}
 		s.rest = stays*s.wave[dsp.Round(dsp.Clamp(before, 0, 1)*2)*proof.Looks/4] + (1-stays)*(0.4*(s.wave[0]+s.wave[proof.Looks/2])+0.2)
 		if c.steepest > 0 {
-			c.weighTilt(s, c.tilts[i], m.ripple)
+			c.weighTilt(s, level, c.tilts[i], m.ripple)
 		}
 	}
 	return sights
 }
 
-// weighTilt moves likelihood among the looks and leaves the highest as it was, since a rival has only the levels.
-func (c *channel) weighTilt(s *sight, tilt, ripple float64) {
+// weighTilt takes likelihood from the looks that a tilt speaks against. It adds none, since a rival has only the levels.
+func (c *channel) weighTilt(s *sight, level, tilt, ripple float64) {
 	// A tilt is wrong altogether by this chance, and a steep one is known to this share.
 	const glitch, roughly = 1e-3, 0.3
 	weight := func(expected, doubt float64) float64 {
 		return math.Exp(-dsp.Square(tilt-expected)/(2*(c.tiltNoise*c.tiltNoise+doubt*doubt))) + glitch
 	}
-	highest := max(slices.Max(s.wave[:]), s.fast)
+	switching := math.Copysign(c.steepest*bump(level), tilt)
+	even := weight(0, 2*ripple)
+	highest := max(even, weight(switching, roughly*switching))
 	for look := range s.wave {
 		expected := math.Copysign(c.steepest*bump(proof.LevelOf(look)), float64(proof.Looks/2-look))
-		s.wave[look] *= weight(expected, roughly*expected)
+		s.wave[look] *= min(1, weight(expected, roughly*expected)/highest)
 	}
-	s.fast *= weight(0, 2*ripple)
-	scale := highest / max(slices.Max(s.wave[:]), s.fast)
-	for look := range s.wave {
-		s.wave[look] *= scale
-	}
-	s.fast *= scale
+	s.fast *= even / highest
 }

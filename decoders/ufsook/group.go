@@ -41,7 +41,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 			switch {
 			case i >= 0:
 				groups[i] = append(groups[i], l)
-			case len(l.frames) > 0 && l.lead > proof.Convincing:
+			case proved || len(l.frames) > 0 && l.telling:
 				groups = append(groups, []*lamp{l})
 			default:
 				findings = append(findings, decoders.Finding{Mode: name, Lamps: []decoders.Lamp{{Light: l.light.ID}}, Score: min(0.1*float64(len(l.frames)), 0.4), Why: l.why})

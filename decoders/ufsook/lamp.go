@@ -29,6 +29,8 @@ type lamp struct {
 	// lead is that of its frames over the nearest rival, in nats. Why says what that is, or why there are none.
 	lead float64
 	why  string
+	// telling says that the lead is enough to name the mode.
+	telling bool
 }
 
 func (l *lamp) proved() bool {
@@ -96,6 +98,9 @@ func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 	}
 	signals, result := replay(fitted, models...)
 	if len(result.Runs) > 0 && result.Lead > l.lead {
+		// Scenery shows a frame now and then, but not twice, or with less than this chance of another cut.
+		const likelyCut = 1e-3
+		l.telling = proof.Telling(result.Lead, ch.seen) && slices.ContainsFunc(result.Runs, func(r proof.Run) bool { return r.Pools() || r.Miscut < likelyCut })
 		l.lead, l.model, l.why = result.Lead, models[0], "SFDs recur, but it is explained nearly as well by "+result.Rival
 	}
 	fewestBits := 3

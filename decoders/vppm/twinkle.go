@@ -44,10 +44,13 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) 
 			return false
 		}
 	}
-	// The proposal's own bit rates round the envelope to this.
-	const rounded = 125
-	if math.Abs(math.Abs(dsp.Wrap(rounded/float64(frameRate)))*float64(frameRate)-blink) < crystal+usualMultiple*sweep*float64(frameRate) ||
-		math.Abs(math.Abs(dsp.Wrap(rounded/float64(frameRate)*(1+restamped/4)))*float64(frameRate)-blink) < crystal/2 {
+	// The proposal's own bit rates round the envelope to this. A blink of less than slowest, in hertz, may be any slow change.
+	const rounded, slowest = 125, 2
+	near := func(envelope, within float64) bool {
+		alias := math.Abs(dsp.Wrap(envelope/float64(frameRate))) * float64(frameRate)
+		return alias > slowest && math.Abs(alias-blink) < within
+	}
+	if near(rounded, crystal+usualMultiple*sweep*float64(frameRate)) || near(rounded*(1+restamped/4), crystal/2) {
 		return true
 	}
 	return slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {

@@ -14,6 +14,18 @@ import (
 // Convincing is the lead over a rival that rules it out, and Likely one that makes a reading worth more work.
 const Convincing, Likely = 14, 6
 
+// Telling reports whether a lead is enough to name a mode with no good packet. Scenery fits no rival well, so a little
+// of any lead is only that, and the more the longer the light is seen.
+func Telling(lead float64, seen []bool) bool {
+	const forEachSample = 0.1
+	for _, is := range seen {
+		if is {
+			lead -= forEachSample
+		}
+	}
+	return lead > 2*Convincing
+}
+
 // Signal is a light's soft symbols under one choice of clock and polarity.
 type Signal struct {
 	// Costs has, for each tick of the clock, the cost of its samples as each symbol.
