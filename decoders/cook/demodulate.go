@@ -182,11 +182,11 @@ const mostFlaws = 2
 // blocks gives the data bits of each packet, with 0s for those that were missed, and lists those in the finding.
 func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Seconds, knownLayout bool) *framing.Stream {
 	blocks := &framing.Stream{Kind: framing.Blocks, Stride: s.dataBits(), Symbol: length}
-	// Where more than this share of the packets break the layout, it may be the wrong one, and only a code can vouch for the rest.
-	const mostMisfits = 0.25
+	// Where more than this share of the packets break the layout, it may be the wrong one. An inner code vouches for some more.
+	const mostMisfits, mostWithCode = 0.25, 0.6
 	misfits := 0.0
 	for i, p := range s.packets {
-		if contents[i].outOfTurn || p.flaws > mostFlaws {
+		if contents[i].outOfTurn || p.flaws > mostFlaws || contents[i].corrected > s.words() {
 			misfits += 1 / float64(len(s.packets))
 		}
 	}
@@ -207,7 +207,7 @@ func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Sec
 			b.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:
 			b.Problem = "too few whole packets to tell the inner code: give --set inner"
-		case (s.beat < 0.9 || misfits > mostMisfits) && s.inner == noInner:
+		case (s.beat < 0.9 || misfits > mostMisfits) && s.inner == noInner || misfits > mostWithCode:
 			b.Problem = "too many of the packets around it are faulty"
 		case s.inner != noInner:
 			b.Guard = decoders.CheckHamming

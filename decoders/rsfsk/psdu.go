@@ -84,7 +84,9 @@ func (c *codec) parseData(r *reading, symbols []symbol) bool {
 			// A group size that the user did not give has to be borne out by groups that needed no mending.
 			borneOut := group == 0 || c.xor > 0 || 2*restored <= len(values)/(group+1)
 			if ok && borneOut && c.parseSymbols(r, data, dataDoubts) {
-				r.group, r.Corrected = group, r.Corrected+restored
+				if r.group, r.Corrected = group, r.Corrected+restored; restored > 0 && c.xor < 0 && r.GuardBits == 0 {
+					r.Problem = "it has no check, and needed XOR symbols that may not be there"
+				}
 				return true
 			}
 		}

@@ -106,12 +106,27 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 		}
 		return rates
 	})
+	for i := range l.Runs {
+		if run := &l.Runs[i]; run.Problem == "" && b.hidesClock(l, run) {
+			run.Problem = "it is all zeros, and has another length at another clock: give --set clock"
+		}
+	}
 	if b.coding == framing.Off || l.Lead < proof.Convincing {
 		l.Runs, l.Lead = nil, 0
 	}
 	// A lamp alone whose symbols make no packets may be sending anything.
-	return len(readings) > 0 && (l.proved() || proof.Telling(l.Lead, l.data.seen) ||
-		proof.Telling(l.StreamLead, l.data.seen) && (l.reference != nil || b.coding == framing.Off))
+	return len(readings) > 0 && (l.proved() || l.Lead > proof.Telling || l.StreamLead > proof.Telling && (l.reference != nil || b.coding == framing.Off))
+}
+
+// hidesClock reports whether a run could be another one at another clock. A payload of zeros has no single symbol to show
+// the clock by. At twice the clock it is twice as long with a closing preamble, and any stream in slow motion is made of such packets.
+func (b *binary) hidesClock(l *link, run *proof.Run) bool {
+	opening := len(b.preamble())
+	if b.clock > 0 || b.format.Bits > 0 || slices.Contains(run.Symbols[opening:opening+2*run.Bits], 1) {
+		return false
+	}
+	closes := len(run.Repeats) > 1 && run.Repeats[1].At-run.Repeats[0].At >= len(run.Symbols)-1
+	return closes || len(l.Runs) > 1 || !slices.Contains(usualClocks, l.rate) || slices.Contains(usualClocks, 2*l.rate)
 }
 
 func (b *binary) preamble() codes.Bits {

@@ -100,7 +100,7 @@ func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 	if len(result.Runs) > 0 && result.Lead > l.lead {
 		// Scenery shows a frame now and then, but not twice, or with less than this chance of another cut.
 		const likelyCut = 1e-3
-		l.telling = proof.Telling(result.Lead, ch.seen) && slices.ContainsFunc(result.Runs, func(r proof.Run) bool { return r.Pools() || r.Miscut < likelyCut })
+		l.telling = result.Lead > proof.Telling && slices.ContainsFunc(result.Runs, func(r proof.Run) bool { return r.Pools() || r.Miscut < likelyCut })
 		l.lead, l.model, l.why = result.Lead, models[0], "SFDs recur, but it is explained nearly as well by "+result.Rival
 	}
 	fewestBits := 3
@@ -118,9 +118,24 @@ func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 			for k := range run.Bits {
 				f.Ratios = append(f.Ratios, run.Ratio(s.place(k)))
 			}
+			if from, to := max(repeat.At, 0), min(repeat.At+s.length(), len(firsts)-1); slipsTooOften(firsts[from : to+1]) {
+				f.Problem = cmp.Or(f.Problem, "its bits do not keep to two frames each")
+			}
 			l.frames = append(l.frames, f)
 		}
 	}
+}
+
+// slipsTooOften reports whether more bit times have a sample too many or too few than any clock's error would give.
+func slipsTooOften(firsts []int) bool {
+	const mostError = 0.012
+	slips := 0.0
+	for t := 1; t < len(firsts); t++ {
+		if firsts[t]-firsts[t-1] == 3 {
+			slips++
+		}
+	}
+	return slips > 1+mostError*float64(2*len(firsts))
 }
 
 // together reports whether two frames are the same repeat: their SFDs are within a camera's frame of each other.

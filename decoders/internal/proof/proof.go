@@ -14,17 +14,8 @@ import (
 // Convincing is the lead over a rival that rules it out, and Likely one that makes a reading worth more work.
 const Convincing, Likely = 14, 6
 
-// Telling reports whether a lead is enough to name a mode with no good packet. Scenery fits no rival well, so a little
-// of any lead is only that, and the more the longer the light is seen.
-func Telling(lead float64, seen []bool) bool {
-	const forEachSample = 0.1
-	for _, is := range seen {
-		if is {
-			lead -= forEachSample
-		}
-	}
-	return lead > 2*Convincing
-}
+// Telling is the lead that names a mode with no good packet. Scenery reaches Convincing now and then.
+const Telling = 2 * Convincing
 
 // Signal is a light's soft symbols under one choice of clock and polarity.
 type Signal struct {

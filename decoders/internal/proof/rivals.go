@@ -26,6 +26,19 @@ type account struct {
 	costs dsp.Integral
 }
 
+// crudeness is taken off a rival's cost for each sample. Real lights fit no rival well, and a model with many dials
+// gains about this much on them whatever they send.
+const crudeness = 0.1
+
+func (r *Rivals) accountOf(name string, costs []float64) account {
+	for i := range costs {
+		if r.Seen[i] {
+			costs[i] -= crudeness
+		}
+	}
+	return account{name, dsp.Integrate(costs)}
+}
+
 // accounts lists them all, with waves that are also fitted to the given samples if those are only a part.
 func (r *Rivals) accounts(from, to int) []account {
 	const wave, beat = "one steady wave", "a smooth beat"
@@ -35,12 +48,15 @@ func (r *Rivals) accounts(from, to int) []account {
 		for _, level := range r.Levels {
 			r.likes = append(r.likes, LikesOf(float64(level), r.Noise, glitch))
 		}
-		r.known = []account{{"a light that changes at random", r.atRandom(r.likes)}, {wave, r.steady(traces.Unbroken(r.Levels, r.Seen))}, {beat, r.predicted(0, len(r.Levels))}}
+		r.known = []account{
+			r.accountOf("a light that changes at random", r.atRandom(r.likes)),
+			r.accountOf(wave, r.steady(traces.Unbroken(r.Levels, r.Seen))), r.accountOf(beat, r.predicted(0, len(r.Levels))),
+		}
 	}
 	if to == from || 2*(to-from) > len(r.Levels) {
 		return r.known
 	}
-	return append(slices.Clip(r.known), account{wave, r.steady(r.Levels[from:to])}, account{beat, r.predicted(from, to)})
+	return append(slices.Clip(r.known), r.accountOf(wave, r.steady(r.Levels[from:to])), r.accountOf(beat, r.predicted(from, to)))
 }
 
 // least is the cost of all the samples under the best of them.
@@ -53,7 +69,7 @@ func (r *Rivals) least() float64 {
 }
 
 // atRandom learns as it goes which level tends to follow the last two, so it suits slow blinking and fast flicker alike.
-func (r *Rivals) atRandom(likes []Likes) dsp.Integral {
+func (r *Rivals) atRandom(likes []Likes) []float64 {
 	// What is known of all samples counts as this many beside those that followed the same two.
 	const levels, rough, sharedWeight = Looks/2 + 1, 3, 2
 	var counts [rough * rough][levels + 1]float64
@@ -76,11 +92,11 @@ func (r *Rivals) atRandom(likes []Likes) dsp.Integral {
 		own[levels], overall[levels] = own[levels]+1, overall[levels]+1
 		costs[i], context = -math.Log(likelihood), context%rough*rough+dsp.Clamp(dsp.Round(r.Levels[i]*(rough-1)), 0, rough-1)
 	}
-	return dsp.Integrate(costs)
+	return costs
 }
 
 // steady follows the phase of one pulse that repeats, as flicker and dimmers give, with the edge that suits it best.
-func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
+func (r *Rivals) steady(fitted []float32) (best []float64) {
 	// The phase keeps its course or wanders as that of a wave of this speed does, and jumps by this chance.
 	const wandering, jump = 0.015, 1e-4
 	likes, rate, duty := r.likes, traces.Steady(fitted).Frequency, dsp.Clamp(float64(dsp.Mean(fitted)), 0.1, 0.9)
@@ -96,8 +112,8 @@ func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
 			}
 			belief.Wander(Hop(form.speed, form.edge), jump)
 		}
-		if sums := dsp.Integrate(costs); best == nil || sums[len(costs)] < best[len(costs)] {
-			best = sums
+		if best == nil || dsp.Mean(costs) < dsp.Mean(best) {
+			best = costs
 		}
 	}
 	return best
@@ -105,7 +121,7 @@ func (r *Rivals) steady(fitted []float32) (best dsp.Integral) {
 
 // predicted foretells each sample as a weighted sum of those before it, with the weights that suit some samples best.
 // That suits a wave of any shape and depth, also one that swells and fades as it nears half the frame rate.
-func (r *Rivals) predicted(from, to int) dsp.Integral {
+func (r *Rivals) predicted(from, to int) []float64 {
 	// A sample is a surprise by this chance. The weights cost weightsCost in all, and ridge keeps them finite.
 	const order, surprise, weightsCost, ridge = 4, 0.03, 10, 0.01
 	mean := dsp.Mean(r.Levels[from:to])
@@ -150,7 +166,7 @@ func (r *Rivals) predicted(from, to int) dsp.Integral {
 			costs[i] = weightsCost/float64(to-from) - math.Log((1-surprise)*Normal(off, variance)+surprise)
 		}
 	}
-	return dsp.Integrate(costs)
+	return costs
 }
 
 // repeating is the cost of some samples if each is like the one that came a period before it.

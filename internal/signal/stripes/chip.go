@@ -231,9 +231,9 @@ func ChipNoise(strands []Strand) (measured, assumed float64) {
 	return measured, max(0.09, 1.3*measured)
 }
 
-// Smeared reports whether the light takes two chips or more to switch. An exposure that long turns lone chips over.
+// Smeared reports whether the light takes nearly two chips or more to switch. An exposure that long turns lone chips over.
 func Smeared(strands []Strand) bool {
-	const mostStrands, leastStep = 16, 0.52
+	const mostStrands, leastStep = 16, 0.62
 	var levels, steps []float64
 	for k := 0; k < len(strands); k += 1 + len(strands)/mostStrands {
 		s := &strands[k]
