@@ -8,7 +8,6 @@ import (
 
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/signal/codes"
-	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // clearWords lists the different sub-packets that were read with no flaw.
@@ -16,8 +15,7 @@ func clearWords(packets []received) (words []codes.Bits) {
 	const enough = 256
 	for _, p := range packets {
 		word := verdict.Hard(p.coded)
-		if len(words) < enough && p.flaws == 0 && !slices.ContainsFunc(p.coded, func(r float32) bool { return dsp.Abs(r) < clearRatio }) &&
-			!slices.ContainsFunc(words, func(o codes.Bits) bool { return slices.Equal(o, word) }) {
+		if len(words) < enough && p.clear() && !slices.ContainsFunc(words, func(o codes.Bits) bool { return slices.Equal(o, word) }) {
 			words = append(words, word)
 		}
 	}

@@ -50,6 +50,12 @@ var codewords = sync.OnceValue(func() map[inner][]uint16 {
 
 // likeliest decodes a word by trying every codeword. All its data bits get the lead over the runner-up.
 func (i inner) likeliest(word []float32) (data []float32, corrected int) {
+	// A bit can be wrong however clear it is, where pieces of two packets were joined.
+	const surest = 12
+	word = slices.Clone(word)
+	for k, r := range word {
+		word[k] = dsp.Clamp(r, -surest, surest)
+	}
 	var low, high [256]float32
 	for v := 1; v < 256; v++ {
 		bit := int(math.Log2(float64(v)))
@@ -163,7 +169,17 @@ func (c *codec) findInner(s *stream) (found layout, sure bool) {
 			sure = sure && !twoRears && (failing >= 2 && 2*failing > seen || !expected && proof < 8)
 		}
 	}
-	return s.layout, sure || c.inner == noInner
+	// Glimpses of longer sub-packets can fit one of the draft's lengths, but then have none of its parity.
+	if slots := s.packets[len(s.packets)-1].index - s.packets[0].index + 1; usual != noInner {
+		sure = sure && 2*len(slices.DeleteFunc(slices.Clone(s.packets), func(p received) bool { return !p.clear() })) > slots
+	}
+	// Bits after the rear Ab that no known code explains leave it open which bits are data.
+	return s.layout, sure && s.tail == 0 || c.inner == noInner
+}
+
+// clear reports whether a packet was read whole and with no flaw.
+func (p *received) clear() bool {
+	return p.flaws == 0 && !slices.ContainsFunc(p.coded, func(r float32) bool { return dsp.Abs(r) < clearRatio })
 }
 
 // testInner looks at the words that have more clear bits than data. Proof counts the parity bits that held.

@@ -209,6 +209,9 @@ func (r *receiver) finding(detail bool) decoders.Finding {
 				f.Missed = append(f.Missed, decoders.Interval{Start: got.start(k), End: got.start(k) + got.length})
 			}
 		}
+		if got.holds() && got.GuardBits == 0 && !r.framed() {
+			got.Problem = "it has no check, and other tones follow its end symbol"
+		}
 		if got.holds() {
 			f.Found, f.Estimates.Clock = got.found(), got.length.Rate()
 		} else {
@@ -225,6 +228,11 @@ func (r *receiver) finding(detail bool) decoders.Finding {
 		fallback = 0.55 + fit/20
 	}
 	verdict.Rate(&f, fmt.Sprintf("%d preambles, and the data tones fit %.0f%%", len(r.packets), 100*fit), fallback)
+	if !slices.ContainsFunc(data, func(r verdict.Reception) bool { return r.GuardBits > 0 }) {
+		// Another mode's tones can pass for frames with no check, so any good packet of that mode wins.
+		const uncheckedScore = 0.72
+		f.Score = min(f.Score, uncheckedScore)
+	}
 	return f
 }
 

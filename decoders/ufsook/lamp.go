@@ -111,6 +111,9 @@ func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 	for i := range result.Runs {
 		run := &result.Runs[i]
 		s := shapeOf(run.Symbols)
+		if run.Problem == "" && (shape{c.idBits, c.payloadBits}).mayBeMiscut(run) && c.Bits == 0 {
+			run.Problem = "its length is unusual, and a delimiter may have been missed: give --set id-bits and payload-bits"
+		}
 		for _, repeat := range run.Received() {
 			f := frame{Burst: c.BurstOf(run, repeat, fewestBits), shape: s}
 			f.Start = ch.times[firsts[max(repeat.At, 0)]] + unit.Seconds(min(repeat.At, 0))*bit - bit/4
@@ -168,6 +171,7 @@ func (f *frame) vote(o *frame) {
 
 // repeatsOf votes over the lamps of each repeat.
 func repeatsOf(lamps []*lamp) (repeats []frame) {
+	const neighbours = 8
 	var all []frame
 	for _, l := range lamps {
 		all = append(all, l.frames...)
@@ -178,6 +182,16 @@ func repeatsOf(lamps []*lamp) (repeats []frame) {
 			repeats[n-1].vote(&all[i])
 		} else {
 			repeats = append(repeats, all[i])
+		}
+	}
+	// Two phases of one lamp can cut the same moment into different frames, and then neither is proved.
+	sound := slices.Clone(repeats)
+	for i := range repeats {
+		f := &repeats[i]
+		if slices.ContainsFunc(sound[max(i-neighbours, 0):min(i+neighbours, len(sound))], func(o frame) bool {
+			return o.Problem == "" && !o.together(f) && 2*(min(f.End, o.End)-max(f.Start, o.Start)) > min(f.End-f.Start, o.End-o.Start)
+		}) {
+			f.Problem = cmp.Or(f.Problem, "another sampling phase cuts it into other frames")
 		}
 	}
 	return repeats

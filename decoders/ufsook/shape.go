@@ -37,8 +37,8 @@ func shapeOf(symbols []uint8) shape {
 	return shape{len(body), 0}
 }
 
-// cost is that of a frame's lengths, given those that are known.
-func (s shape) cost(known shape) (cost float64) {
+// lengthCost is that of a frame's lengths, given those that are known.
+func (s shape) lengthCost(known shape) (cost float64) {
 	// The IDs of a multiplex are as long as its lanes need, and cost this much up to mostLaneBits.
 	const laneID, mostLaneBits = 3, 6
 	for i, field := range [2][2]int{{s.idBits, known.idBits}, {s.payloadBits, known.payloadBits}} {
@@ -54,7 +54,27 @@ func (s shape) cost(known shape) (cost float64) {
 			cost += proof.LengthCost(bits)
 		}
 	}
-	return cost + proof.BitCost*float64(s.idBits+s.payloadBits)
+	return cost
+}
+
+func (s shape) cost(known shape) float64 {
+	return s.lengthCost(known) + proof.BitCost*float64(s.idBits+s.payloadBits)
+}
+
+// mayBeMiscut reports whether a run has an unusual length, and bits that look a little like HF. A delimiter that is
+// missed is missed in every repeat, so the evidence of one repeat must rule that out.
+func (known shape) mayBeMiscut(run *proof.Run) bool {
+	s := shapeOf(run.Symbols)
+	if s.lengthCost(known) < proof.LengthCost(1) {
+		return false
+	}
+	for bit := range run.Bits {
+		at := s.place(bit)
+		if run.Pooled[at][fast]-run.Pooled[at][run.Symbols[at]] < proof.Likely*float32(len(run.Received())) {
+			return true
+		}
+	}
+	return false
 }
 
 // grammar reads frames of the known shape. If both lengths are known, no SFD need close a frame.

@@ -43,7 +43,10 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 		return f
 	}
 	trace := chipsOf(s, &rough)
-	starts := trace.sfds()
+	// No transmitter sends fewer bits a second than this.
+	const slowestRate = 100
+	starts, rate := trace.sfds(), (g.Period * unit.Seconds(trace.length)).Rate()
+	slowed := rate < slowestRate
 	at := func(i int) unit.Seconds { return g.Time(trace.starts[i]) }
 	stream := &framing.Stream{Kind: framing.Packets, Trailer: framing.Trailer{Check: decoders.CheckCRC16, Use: c.checked}}
 	for k := 1; k < len(starts); k++ {
@@ -52,10 +55,10 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 		from, to := starts[k-1]+sfdBits, starts[k]
 		if ratios, invalid := trace.ratios(from, to); len(ratios) >= 8 && invalid <= mostInvalid {
 			b := framing.Burst{Start: at(starts[k-1]), Body: at(from), End: at(to), Ratios: ratios}
-			// Below coarseFrames a bit, most blinking looks like pulses. A packet of less than checkedBits has no CRC.
-			const coarseFrames, checkedBits = 3.5, 24
-			if len(ratios) < checkedBits && c.checked != framing.Off && !c.Described() && (invalid > 0 || trace.length < coarseFrames) {
-				b.Problem = "other blinking can imitate so short a packet: give --set checked=off"
+			// A packet of less than checkedBits has no CRC. In a file that is slowed, an ordinary lamp could have made it.
+			const checkedBits = 24
+			if len(ratios) < checkedBits && c.checked != framing.Off && !c.Described() && slowed {
+				b.Problem = "other blinking can imitate so short a packet: give --capture-fps or --set checked=off"
 			}
 			stream.Bursts = append(stream.Bursts, b)
 		}
@@ -66,8 +69,8 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 	for i := 0; detail && i < len(bursts); i++ {
 		f.Spans = append(f.Spans, spansOf(&bursts[i], checked)...)
 	}
-	f.Estimates = decoders.Estimates{Clock: (g.Period * unit.Seconds(trace.length)).Rate(), SNR: dsp.Decibels(1, float64(trace.variance))}
-	if f.Estimates.Clock < 100 {
+	f.Estimates = decoders.Estimates{Clock: rate, SNR: dsp.Decibels(1, float64(trace.variance))}
+	if slowed {
 		f.Notes = []string{"the file plays slower than it was filmed: --capture-fps gives true times and rates"}
 	}
 	fallback := 0.3

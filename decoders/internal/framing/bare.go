@@ -119,6 +119,8 @@ func (f *Format) receive(s *Stream, b *Burst, outer bool) (receptions []verdict.
 // weigh says how far a reception needs repeats. One that sums its repeats already can gain nothing more from them.
 func (s *Stream) weigh(r *verdict.Reception, b *Burst, outer bool) {
 	switch unchecked := r.GuardBits == 0 && !outer; {
+	case unchecked && s.Kind == FramesOrPackets && !s.keepsLength(b):
+		r.Problem = cmp.Or(r.Problem, "the preambles come at uneven times")
 	case b.Pooled && !r.Sure():
 		r.Problem = verdict.Alone(*r).Problem
 	case b.Pooled:
@@ -126,6 +128,20 @@ func (s *Stream) weigh(r *verdict.Reception, b *Burst, outer bool) {
 	case unchecked && (s.Kind == FramesOrPackets || s.Trailer.mayHaveFailed(r)):
 		r.Doubt += needsRepeat
 	}
+}
+
+// keepsLength reports whether three in four of the whole bursts are as long as one of them. Where data is taken for
+// preambles, the pieces between those repeat as well as packets do, but differ in length.
+func (s *Stream) keepsLength(b *Burst) bool {
+	balance := 0
+	for _, o := range s.Bursts {
+		if len(o.Ratios) == len(b.Ratios) {
+			balance++
+		} else if !o.Cut {
+			balance -= 3
+		}
+	}
+	return balance >= 0
 }
 
 // addID joins an ID to the reception of the payload after it. A check guards the packet only if each field has one.
