@@ -72,10 +72,11 @@ func (b *binary) rates() []float64 {
 	return usualClocks
 }
 
-// read replays a data lamp under the sources' clocks. If it shows packets, or its symbols are long, the slowest clock that
-// it keeps to is tried too, with its multiples: a wrong frame rate can make other packets of the same signal.
+// read replays a data lamp under the sources' clocks. A wrong frame rate can make other packets of the same signal. So
+// if it shows packets, or its symbols are long, more are tried: those clocks in a film that was really at 30 fps, and
+// the slowest clock that it keeps to, with its multiples.
 func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool {
-	const slowest, longSymbols, same = 0.5, 0.65, 0.015
+	const slowest, longSymbols, same, usualFrameRate = 0.5, 0.65, 0.015, 30
 	var readings []reading
 	replay := func(rates func(m *match) []float64) {
 		known := len(readings)
@@ -98,11 +99,17 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 		if b.clock > 0 || l.Lead < proof.Likely && (m.steadiness(nil) < longSymbols || l.reference == nil) {
 			return nil
 		}
-		rate, _ := dsp.FindBeat(m.events(g), slowest, min(0.55/float64(g.Period), slices.Max(usualClocks)))
-		for ; rate > 0 && rate < slices.Max(usualClocks); rate *= 2 {
-			if !slices.ContainsFunc(usualClocks, func(usual float64) bool { return math.Abs(rate/usual-1) < same }) {
+		add := func(rate float64) {
+			if !slices.ContainsFunc(slices.Concat(usualClocks, rates), func(known float64) bool { return math.Abs(rate/known-1) < same }) {
 				rates = append(rates, rate)
 			}
+		}
+		for _, usual := range usualClocks {
+			add(usual / usualFrameRate / float64(g.Period))
+		}
+		rate, _ := dsp.FindBeat(m.events(g), slowest, min(0.55/float64(g.Period), slices.Max(usualClocks)))
+		for ; rate > 0 && rate < slices.Max(usualClocks); rate *= 2 {
+			add(rate)
 		}
 		return rates
 	})
