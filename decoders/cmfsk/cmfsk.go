@@ -21,7 +21,7 @@ import (
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.StripedLamps, Summary: "32- or 64-FSK with a clock bit, and its two-lamp 2-PSK hybrid",
 	New: func() decoders.Codec {
-		return &codec{Format: framing.Default(), base: 200, step: 50, order: "32"}
+		return &codec{Format: framing.Default(), base: 200, step: 50, order: "32", abBits: 1}
 	},
 }
 
@@ -37,7 +37,9 @@ type codec struct {
 	base, step, rate unit.Hertz
 	order            string
 	abBits           int
-	psk              bool
+	// abGiven says that the user has set abBits.
+	abGiven bool
+	psk     bool
 }
 
 func (c *codec) Options() []option.Option {
@@ -46,7 +48,7 @@ func (c *codec) Options() []option.Option {
 		option.Rate(&c.rate, "symbol-rate", 1, 120, "symbols a second; a transmitter's auto is 10").Chosen(),
 		option.Rate(&c.step, "step", 10, 1000, "the distance between tones").Chosen().ForTransmit(),
 		option.Enum(&c.order, "order", "the number of data tones", "32", "64").ForTransmit(),
-		option.Int(&c.abBits, "ab", 1, 2, "clock bits in a symbol; a transmitter's auto is 1"),
+		option.Int(&c.abBits, "ab", 1, 2, "clock bits in a symbol; a receiver finds them unless they are given").Noting(&c.abGiven),
 		option.Bool(&c.psk, "psk", "send the clock bit as the phase between two lamps").ForTransmit(),
 	)
 }
@@ -68,7 +70,7 @@ func toneOf(value int) int {
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
-	l, lamps := layout{5, max(c.abBits, 1)}, 1
+	l, lamps := layout{5, c.abBits}, 1
 	if c.order == "64" {
 		l.width = 6
 	}

@@ -155,7 +155,7 @@ func (c *codec) bareLayout(packets [][]symbol, opposed float64) (l layout, doubt
 		doubt = "it is too short to tell 32 tones from 64"
 	case !holds(0):
 		doubt = "its Ab bits do not alternate"
-	case c.abBits > 0:
+	case c.abGiven:
 		l.ab = c.abBits
 	case !holds(1):
 		l.ab = 1

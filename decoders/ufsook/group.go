@@ -33,6 +33,12 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 				continue
 			}
 			i := slices.IndexFunc(groups, func(group []*lamp) bool { return group[0].inStepWith(l) && (proved || l.belongsBeside(group)) })
+			if i >= 0 && !proved && l.lead > 0 {
+				// Its SFDs keep time with a lamp that is proved, so it is no longer one light among many.
+				if again := c.readLamp(l.series, g, 1); again.proved() {
+					l = again
+				}
+			}
 			if i < 0 && !proved {
 				if i = slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
 					l.frames = nil

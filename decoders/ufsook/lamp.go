@@ -81,7 +81,7 @@ func (c *codec) shapes() []shape {
 func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 	replay := func(f *fitter, models ...model) (signals []proof.Signal, result proof.Result) {
 		signals = f.signals(models)
-		rivals := &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise}
+		rivals := &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise, Clean: models[0].isClean()}
 		for _, known := range c.shapes() {
 			if len(result.Runs) == 0 || result.Lead < proof.Convincing {
 				result = proof.Replay(known.grammar(), signals, rivals, tried)

@@ -31,6 +31,10 @@ func (m *model) moves() bool {
 	return math.Abs(m.rate) > slow || m.scan != 0
 }
 
+func (m *model) isClean() bool {
+	return m.glitch == leastGlitch && m.ripple == usualRipple && m.noise < 2*leastNoise
+}
+
 // fitter searches for the model that explains a channel at the least cost, whatever its bits.
 type fitter struct {
 	*channel

@@ -86,8 +86,12 @@ func (c Code) inner(ratios []float32) []float32 {
 	return verdict.Soft(codes.Unpack(codes.Deinterleave(codes.Pack(decided, 4)), 4), slices.Repeat([]float32{1}, bits), sure)
 }
 
+// isPattern reports whether a codeword is one that plain pictures make: one nibble, or three or five, over and over.
+func isPattern(word []byte) bool {
+	return slices.ContainsFunc([]int{3, 5}, func(period int) bool { return slices.Equal(word[period:], word[:len(word)-period]) })
+}
+
 // Evidence counts the parity nibbles that are left over in a block's first few words, if those hold nearly as they are.
-// One nibble repeated is a codeword whichever way it lies, and counts for nothing.
 func (c Code) Evidence(ratios []float32) (spare int) {
 	const fewWords, mostErrors = 4, 2
 	if c.Words(len(ratios)) == 0 {
@@ -95,7 +99,7 @@ func (c Code) Evidence(ratios []float32) (spare int) {
 	}
 	words := c.inner(ratios)
 	for word := range slices.Chunk(codes.Pack(verdict.Hard(words[:min(len(words), fewWords*wordBits)]), 4), codes.RS15x7.N) {
-		if errors, ok := codes.RS15x7.Correct(word, nil); ok && errors <= mostErrors && !framing.Monotonous(word) {
+		if errors, ok := codes.RS15x7.Correct(word, nil); ok && errors <= mostErrors && !isPattern(word) {
 			spare += codes.RS15x7.N - codes.RS15x7.K - 2*errors
 		}
 	}

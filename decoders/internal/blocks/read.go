@@ -74,10 +74,11 @@ func Read(format *framing.Format, all []Block, ab, capacity int, length decoders
 
 const noCodeword = "its codewords do not hold"
 
-// alone is a block as a packet of its own. A blank or evenly filled one is made of codewords too, and says nothing.
+// alone is a block as a packet of its own. A blank or evenly patterned one is made of codewords too, and says nothing.
 func (b *Block) alone(data []float32, length decoders.Seconds) framing.Burst {
 	burst := framing.Burst{Start: b.Start, Body: b.Start, End: b.Start + length, Ratios: data, Guard: decoders.CheckRS, Corrected: b.Corrected}
-	if b.Failed > 0 || framing.Monotonous(codes.Pack(verdict.Hard(b.Ratios), 4)) {
+	words := slices.Collect(slices.Chunk(codes.Pack(verdict.Hard(b.Ratios), 4), dataBits/4))
+	if b.Failed > 0 || !slices.ContainsFunc(words, func(word []byte) bool { return len(word) == dataBits/4 && !isPattern(codes.RS15x7.EncodeAll(word)) }) {
 		burst.Problem = noCodeword
 	}
 	return burst

@@ -16,8 +16,10 @@ type Rivals struct {
 	Levels []float32
 	Seen   []bool
 	Noise  float64
-	likes  []Likes
-	known  []account
+	// Clean says that the mode's own model fits every sample with no allowance for odd ones.
+	Clean bool
+	likes []Likes
+	known []account
 }
 
 // account has the cost of the samples before each one.
@@ -26,13 +28,11 @@ type account struct {
 	costs dsp.Integral
 }
 
-// crudeness is taken off a rival's cost for each sample. Real lights fit no rival well, and a model with many dials
-// gains about this much on them whatever they send.
-const crudeness = 0.1
-
 func (r *Rivals) accountOf(name string, costs []float64) account {
+	// Real lights fit no rival well, so a model with many dials gains about this much on each sample, whatever they send.
+	const crudeness = 0.1
 	for i := range costs {
-		if r.Seen[i] {
+		if r.Seen[i] && !r.Clean {
 			costs[i] -= crudeness
 		}
 	}

@@ -57,6 +57,10 @@ type Wave struct {
 // NewWave takes the share of a cycle for which the lamp is lit, and the share that an exposure spreads a switch over.
 func NewWave(duty, edge float64) *Wave {
 	w := &Wave{}
+	if edge < 1.0/cells {
+		// A cell that is part dark and part lit would let a phase that stands still show either, sample by sample.
+		duty = math.Round(duty*cells/2) * 2 / cells
+	}
 	edge = min(edge, duty, 1-duty)
 	for step := range w.parts {
 		phase := (float64(step)+0.5)/steps - 0.5

@@ -64,6 +64,16 @@ func number[T ~int | ~float64](field *T, key string, lo, hi T, help string, pars
 	}
 }
 
+// Noting also records whether the option was set, for one whose default is a value like any other.
+func (o Option) Noting(given *bool) Option {
+	set := o.Set
+	o.Set = func(text string) error {
+		*given = true
+		return set(text)
+	}
+	return o
+}
+
 // Int binds a whole number in lo…hi. A default outside the range is shown and accepted as "auto".
 func Int(field *int, key string, lo, hi int, help string) Option {
 	return number(field, key, lo, hi, help, func(text string) (int, error) {
