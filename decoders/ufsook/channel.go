@@ -20,7 +20,8 @@ type channel struct {
 	places [2][]float64
 	// drift is how far the sampling phase moves in a sample because the camera's rate is not the nominal one, in cycles.
 	drift float64
-	noise float64
+	// ownNoise is what was measured, and noise what is allowed for.
+	ownNoise, noise float64
 
 	// tilts say which half of the lamp is the brighter. A rolling shutter tilts a lamp that it catches switching, by
 	// up to steepest, and HF is even. Steepest is 0 where no sample shows that.
@@ -35,7 +36,7 @@ const usualMultiple = 4
 const leastNoise = 0.04
 
 func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz) *channel {
-	c := &channel{noise: max(s.Noise(), leastNoise), drift: usualMultiple * (float64(g.Period)*float64(step)*float64(nominal) - 1)}
+	c := &channel{ownNoise: s.Noise(), noise: max(s.Noise(), leastNoise), drift: usualMultiple * (float64(g.Period)*float64(step)*float64(nominal) - 1)}
 	// Rounded timestamps leave a drift too slow to matter.
 	const negligible = 2e-4
 	if math.Abs(c.drift) < negligible {

@@ -39,7 +39,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 					l = again
 				}
 			}
-			if i < 0 && !proved {
+			if i < 0 && !proved && l.lead < proof.Likely {
 				if i = slices.IndexFunc(groups, func(group []*lamp) bool { return l.followsSFDs(group, g) }); i >= 0 {
 					l.frames = nil
 				}

@@ -32,7 +32,7 @@ func (m *model) moves() bool {
 }
 
 func (m *model) isClean() bool {
-	return m.glitch == leastGlitch && m.ripple == usualRipple && m.noise < 2*leastNoise
+	return m.glitch == leastGlitch && m.ripple <= usualRipple && m.noise < 2*leastNoise
 }
 
 // fitter searches for the model that explains a channel at the least cost, whatever its bits.
@@ -191,6 +191,11 @@ func (c *channel) fit(promises func(f *fitter, plain model) bool) (f *fitter, mo
 	levels := c.fastLevels()
 	f = &fitter{channel: c, costs: map[model]float64{}, sights: map[levelModel][]sight{}, waves: map[[2]float64]*proof.Wave{}}
 	start := model{levelModel: levelModel{ripple: usualRipple, noise: c.noise, glitch: 1e-3}, edge: 0.15, rate: c.drift, ratio: 1 - 0.5/usualMultiple}
+	// HF within a tenth of dark or lit is told from those only by the little noise that a good picture has.
+	const nearEnd, fineNoise = 0.25, 0.02
+	if c.ownNoise < fineNoise && slices.ContainsFunc(levels, func(level float64) bool { return bump(level) < nearEnd }) {
+		start.noise, start.ripple = fineNoise, fineNoise
+	}
 	for _, m := range dutiesOf(start, levels...) {
 		for _, m := range varied(m, func(m *model) *float64 { return &m.looseness }, 0, 0.04) {
 			f.try(m)

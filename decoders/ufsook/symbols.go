@@ -26,6 +26,9 @@ func (f *fitter) pairs(m *model) []pair {
 	// A DD is not worked out where HF before it costs this much more than a bit, or would be cut off.
 	const ruledOut = 14
 	sights, wave := f.partsOf(m)
+	// The DD meets the edges at other phases than the bits do, so it may show another width than they suggest.
+	const usualEdge = 0.1
+	ddWaves := [2]*proof.Wave{wave, proof.NewWave(m.duty, usualEdge)}
 	var beliefs [2][]phases
 	for way := range beliefs {
 		beliefs[way] = make([]phases, len(sights))
@@ -42,7 +45,9 @@ func (f *fitter) pairs(m *model) []pair {
 		p[ddFirst] = float32(math.Inf(1))
 		if i >= 2 && i+3 < len(sights) && pairs[i-2][fast] < min(pairs[i-2][zero], pairs[i-2][one])+ruledOut {
 			four := []*proof.Likes{&a.wave, &b.wave, &sights[i+2].wave, &sights[i+3].wave}
-			p[ddFirst] = cost(max(wave.AtAnyPhase(four, nextSpace-space+0.25), wave.AtAnyPhase(four, nextSpace-space-0.25)))
+			for _, w := range ddWaves {
+				p[ddFirst] = min(p[ddFirst], cost(max(w.AtAnyPhase(four, nextSpace-space+0.25), w.AtAnyPhase(four, nextSpace-space-0.25))))
+			}
 		}
 	}
 	return pairs
@@ -53,14 +58,24 @@ func (f *fitter) pairs(m *model) []pair {
 func (f *fitter) softSymbols(models []model) []pair {
 	const mostRepeats, unthinkable, doubtful = 8, 40, 4
 	pairs, repeats := f.pairs(&models[0]), float32(-1)
-	for _, p := range pairs {
-		if p[fast] < min(p[zero], p[one]) {
-			repeats++
+	var blinks []int
+	for i, p := range pairs {
+		if p[fast] >= min(p[zero], p[one]) {
+			continue
+		}
+		if repeats++; i+2 < len(pairs) && pairs[i+2][one] < pairs[i+2][zero]-doubtful && pairs[i+2][one] < pairs[i+2][ddFirst] {
+			blinks = append(blinks, i+2)
 		}
 	}
+	own := slices.Clone(pairs)
 	for _, rival := range models[1:] {
-		behind := float32(f.costs[rival]-f.costs[models[0]]) / dsp.Clamp(repeats, 1, mostRepeats)
-		for i, p := range f.pairs(&rival) {
+		theirs, behind := f.pairs(&rival), float32(f.costs[rival]-f.costs[models[0]])
+		// The filter lets a model take every SFD for a DD, and then its 1s need never blink.
+		for _, i := range blinks {
+			behind += max(0, theirs[i][one]-own[i][one]-doubtful)
+		}
+		behind /= dsp.Clamp(repeats, 1, mostRepeats)
+		for i, p := range theirs {
 			for symbol, cost := range p {
 				pairs[i][symbol] = min(pairs[i][symbol], cost+behind)
 			}
@@ -76,7 +91,7 @@ func (f *fitter) softSymbols(models []model) []pair {
 	}
 	// Only after HF can the DD be the likeliest symbol.
 	for i := 2; i < len(pairs); i++ {
-		if pairs[i-2][fast] > pairs[i-2][ddSecond]+doubtful {
+		if pairs[i-2][fast] > slices.Min(pairs[i-2][:])+doubtful {
 			pairs[i][ddFirst] = max(pairs[i][ddFirst], pairs[i][ddSecond])
 		}
 	}

@@ -336,12 +336,8 @@ func (r *replay) gain() (sum float64) {
 
 // leads compares the runs with the rivals over the ticks that they cover, and the bare symbols over all.
 func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, streamLead float64) {
-	const (
-		// Fitting a clock and the levels to a light can save it this much, whatever it is.
-		fitted = 4
-		// A transmitter's symbols seldom change outside its packets, so each change there costs this.
-		strayChange = 1.5
-	)
+	// A transmitter's symbols seldom change outside its packets, so each change there costs this.
+	const strayChange = 1.5
 	// Symbols with no frame may loop too, so against them only repeats that follow each other at once count.
 	covered, looping := make([]bool, len(r.free)), 0.0
 	for _, run := range r.runs {
@@ -354,7 +350,7 @@ func (r *replay) leads(rivals *Rivals, tried int) (lead float64, rival string, s
 			}
 		}
 	}
-	gain, chance := r.gain(), math.Log(float64(max(tried, 1)))+fitted+r.Prior
+	gain, chance := r.gain(), math.Log(float64(max(tried, 1)))+rivals.fitted()+r.Prior
 	for t := 1; t < len(covered); t++ {
 		if !covered[t] && r.excess[t][slices.Index(r.excess[t-1], 0)] > 1 {
 			gain -= strayChange

@@ -59,6 +59,15 @@ func (r *Rivals) accounts(from, to int) []account {
 	return append(slices.Clip(r.known), r.accountOf(wave, r.steady(r.Levels[from:to])), r.accountOf(beat, r.predicted(from, to)))
 }
 
+// fitted is what a mode can save on any light by fitting a clock and levels to it.
+func (r *Rivals) fitted() float64 {
+	const few, many = 1, 4
+	if r.Clean {
+		return few
+	}
+	return many
+}
+
 // least is the cost of all the samples under the best of them.
 func (r *Rivals) least() float64 {
 	least := math.Inf(1)
