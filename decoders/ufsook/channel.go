@@ -43,7 +43,13 @@ func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.
 		c.drift = 0
 	}
 	var tilts []complex128
-	for i := first; i < len(s.Level); i += step {
+	// Scenery is seen for a small part of a window. This many samples are kept on each side of that.
+	const margin = 16
+	from, to := slices.Index(s.Seen, true), len(s.Seen)
+	for to > 0 && !s.Seen[to-1] {
+		to--
+	}
+	for i := first + max(from/step-margin, 0)*step; i < min(to+margin*step, len(s.Level)); i += step {
 		place := g.Place(s.Light, i)
 		c.levels, c.seen, c.times = append(c.levels, s.Level[i]), append(c.seen, s.Seen[i]), append(c.times, g.Times[i])
 		c.places = [2][]float64{append(c.places[0], place.X/g.Size.X), append(c.places[1], place.Y/g.Size.Y)}
