@@ -147,9 +147,19 @@ func (c *rowCodec) arrays(all []*traces.Series) (best []array) {
 		merits[s] = s.Light.Peak * float64(inView*inView)
 	}
 	all = slices.SortedStableFunc(slices.Values(all), func(a, b *traces.Series) int { return cmp.Compare(merits[b], merits[a]) })
-	for _, frame := range fullFrames(all) {
-		if found := c.arraysIn(frame, all); len(slices.Concat(found...)) > len(slices.Concat(best...)) {
-			best = found
+	// A glint among the LEDs breaks their group, so the lights that change by this share of what the first few do come first.
+	const strongShare = 0.35
+	change := func(s *traces.Series) float64 { return s.Light.Peak * float64(s.High-s.Low) }
+	var changes []float64
+	for _, s := range all[:min(len(all), 2*c.leds)] {
+		changes = append(changes, change(s))
+	}
+	strong := slices.DeleteFunc(slices.Clone(all), func(s *traces.Series) bool { return change(s) < strongShare*dsp.Median(changes) })
+	for _, lights := range slices.CompactFunc([][]*traces.Series{strong, all}, slices.Equal) {
+		for _, frame := range fullFrames(lights) {
+			if found := c.arraysIn(frame, lights); len(slices.Concat(found...)) > len(slices.Concat(best...)) {
+				best = found
+			}
 		}
 	}
 	return best

@@ -167,7 +167,7 @@ func (c *rowCodec) clocks(events []dsp.Event, frameRate float64) (rates []float6
 			rates = append(rates, rate)
 		}
 	}
-	if rate, strength := dsp.FindBeat(events, frameRate/64, 0.51*frameRate); strength > 0.5 {
+	if rate, strength := dsp.FindBeat(events, frameRate/64, 0.51*frameRate); strength > leastBeat/2 {
 		rates = append(rates, rate)
 	}
 	return append(rates, frameRate)

@@ -74,15 +74,41 @@ func dimming(states []state) (mean, deviation float64) {
 	return dsp.Mean(lit), (dsp.Quantile(lit, 0.8) - dsp.Quantile(lit, 0.2)) / 2
 }
 
-// readGroups takes the LEDs in the order in which they stand, and if that gives no packet, in that of their phases.
+// readGroups takes the LEDs as they stand. If that gives no packet, it scales each between its own darkest and
+// brightest, and then takes them in the order of their phases.
 func (c *rowCodec) readGroups(a array, g *traces.Grid, detail bool) decoders.Finding {
 	f := c.readOctal(a, g, detail)
-	if verdict.Good(f.Packets) == 0 && len(c.places) == 0 && !slices.ContainsFunc(slices.Concat(a...), func(s *traces.Series) bool { return s.Light == nil }) {
-		if other := c.readOctal(a.byPhases(), g, detail); other.Score > f.Score {
-			return other
+	if slices.ContainsFunc(slices.Concat(a...), func(s *traces.Series) bool { return s.Light == nil }) {
+		return f
+	}
+	ways := []func(array) array{array.stretched, array.byPhases}
+	if len(c.places) > 0 {
+		ways = ways[:1]
+	}
+	for _, way := range ways {
+		if verdict.Good(f.Packets) > 0 {
+			break
+		}
+		if other := c.readOctal(way(a), g, detail); other.Score > f.Score {
+			f = other
 		}
 	}
 	return f
+}
+
+// stretched is the array with each LED's own darkest and brightest taken for dark and lit. What lies behind an LED
+// can lift its dark level, or hide most of its light.
+func (a array) stretched() (out array) {
+	for _, r := range a {
+		var own row
+		for _, s := range r {
+			led, light := *s, *s.Light
+			led.Low, led.High, led.Light, light.Peak = 0, 1, &light, a[0][0].Light.Peak
+			own = append(own, &led)
+		}
+		out = append(out, own)
+	}
+	return out
 }
 
 // readOctal tries the reference at either end, the steadier first.
