@@ -125,8 +125,8 @@ type lane struct {
 
 // usual is the lamp's last frame that is proved, or else its last.
 func (l *lamp) usual() (last frame) {
-	for _, f := range repeatsOf([]*lamp{l}) {
-		if f.Problem == "" || !l.proved() {
+	for i, f := range repeatsOf([]*lamp{l}) {
+		if i == 0 || f.Problem == "" || last.Problem != "" {
 			last = f
 		}
 	}
