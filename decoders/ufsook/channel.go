@@ -16,6 +16,8 @@ type channel struct {
 	levels []float32
 	seen   []bool
 	times  []unit.Seconds
+	// step is the number of the camera's frames from one sample to the next.
+	step int
 	// places has where the lamp was, across and down, as shares of the picture.
 	places [2][]float64
 	// drift is how far the sampling phase moves in a sample because the camera's rate is not the nominal one, in cycles.
@@ -36,7 +38,7 @@ const usualMultiple = 4
 const leastNoise = 0.04
 
 func newChannel(s *traces.Series, g *traces.Grid, first, step int, nominal unit.Hertz) *channel {
-	c := &channel{ownNoise: s.Noise(), noise: max(s.Noise(), leastNoise), drift: usualMultiple * (float64(g.Period)*float64(step)*float64(nominal) - 1)}
+	c := &channel{step: step, ownNoise: s.Noise(), noise: max(s.Noise(), leastNoise), drift: usualMultiple * (float64(g.Period)*float64(step)*float64(nominal) - 1)}
 	// Rounded timestamps leave a drift too slow to matter.
 	const negligible = 2e-4
 	if math.Abs(c.drift) < negligible {

@@ -2,6 +2,7 @@ package ufsook
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -55,7 +56,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	for _, nominal := range rates {
 		l, step := &lamp{light: s.Light, series: s, nominal: nominal, lead: math.Inf(-1)}, max(1, dsp.Round(g.Period.Rate()/nominal))
 		for first := 0; first < min(step, mostChannels, len(s.Level)-2*step); first++ {
-			c.addChannel(l, newChannel(s, g, first, step, nominal), tried*len(rates))
+			c.addChannel(l, g, newChannel(s, g, first, step, nominal), tried*len(rates))
 		}
 		// A slower rate has its lead from a smaller share of the samples.
 		if len(l.frames) > 0 && (len(best.frames) == 0 || l.lead > proof.Convincing && l.lead/float64(l.nominal) > best.lead/float64(best.nominal)) {
@@ -78,7 +79,7 @@ func (c *codec) shapes() []shape {
 	return slices.Compact([]shape{{c.idBits, c.payloadBits}, alone})
 }
 
-func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
+func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 	replay := func(f *fitter, models ...model) (signals []proof.Signal, result proof.Result) {
 		signals = f.signals(models)
 		rivals := &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise, Clean: models[0].isClean()}
@@ -121,10 +122,35 @@ func (c *codec) addChannel(l *lamp, ch *channel, tried int) {
 			for k := range run.Bits {
 				f.Ratios = append(f.Ratios, run.Ratio(s.place(k)))
 			}
+			if !run.Pools() && ch.step > 1 {
+				f.doubtShadows(l.series, g)
+			}
 			if from, to := max(repeat.At, 0), min(repeat.At+s.length(), len(firsts)-1); slipsTooOften(firsts[from : to+1]) {
 				f.Problem = cmp.Or(f.Problem, "its bits do not keep to two frames each")
 			}
 			l.frames = append(l.frames, f)
+		}
+	}
+}
+
+// doubtShadows takes the 0s that are dark at every phase for unseen, if others are not. The lamp was hidden then.
+func (f *frame) doubtShadows(s *traces.Series, g *traces.Grid) {
+	const dark, lit = 0.25, 0.6
+	each := (f.End - f.Start) / unit.Seconds(f.length())
+	peaks := map[int]float32{}
+	for bit, ratio := range f.Ratios {
+		start := f.Start + unit.Seconds(f.place(bit))*each
+		from, _ := slices.BinarySearch(g.Times, start+each/4)
+		if to, _ := slices.BinarySearch(g.Times, start+3*each/4); ratio < 0 && to > from {
+			peaks[bit] = slices.Max(s.Level[from:to])
+		}
+	}
+	if !slices.ContainsFunc(slices.Collect(maps.Values(peaks)), func(peak float32) bool { return peak > lit }) {
+		return
+	}
+	for bit, peak := range peaks {
+		if peak < dark {
+			f.Ratios[bit] = 0
 		}
 	}
 }

@@ -77,17 +77,18 @@ func (f *fitter) try(m model) float64 {
 }
 
 // oddness is the cost of a model itself: of each thing in it that most lamps lack.
-func (c *channel) oddness(m *model) (cost float64) {
+func (f *fitter) oddness(m *model) (cost float64) {
 	const unusual = 2
 	// A clock's error moves the phase by up to this many cycles a sample. Few lamps are dimmed by less than barely.
 	const crystal, resonator, barely = 0.0012, 0.01, 0.07
 	// An exposure that makes edges wider than this share of a cycle holds several cycles of any HF. That is then even,
-	// and darker than the duty by less than mostDarker.
-	const wide, mostDarker = 0.2, 0.15
-	if m.edge > wide && (m.ripple > usualRipple || m.fast < m.duty-mostDarker) {
+	// and darker than the duty by less than offDuty. HF that looks nearly dark or lit is believed only where nothing
+	// looks more like it, since the 0s could otherwise change places with it.
+	const wide, offDuty = 0.2, 0.15
+	if m.edge > wide && (m.ripple > usualRipple || m.fast < m.duty-offDuty) || bump(m.fast) < 2*offDuty && math.Abs(m.fast-m.duty) > offDuty && f.showsMiddle {
 		return math.Inf(1)
 	}
-	offRate, dimmed := math.Abs(math.Abs(m.rate)-math.Abs(c.drift)), m.duty != 0.5
+	offRate, dimmed := math.Abs(math.Abs(m.rate)-math.Abs(f.drift)), m.duty != 0.5
 	for _, is := range []bool{offRate > 0, offRate > resonator, m.scan != 0, m.ripple > usualRipple, m.glitch > leastGlitch, dimmed} {
 		if is {
 			cost += unusual
