@@ -116,6 +116,10 @@ func (c *codec) readAt(l *stripes.Lamp, table []unit.Hertz, events []dsp.Event, 
 		f.Spans = append(f.Spans, verdict.SymbolSpan(unit.Seconds(s.ticks[i]), period, s.tones[i]))
 	}
 	receptions := c.receive(&s, table, period)
+	for i := 0; i < len(receptions) && c.rate == 0 && c.CheckBits() == 0; i++ {
+		// A clock that was found may be a multiple of the true one, so a packet with no check needs a repeat.
+		receptions[i].Doubt += framing.NeedsRepeat
+	}
 	f.Packets, f.Estimates.Clock = framing.Settle(framing.Unambiguous(receptions)), unit.Hertz(rate)
 	for i := 0; detail && i < len(f.Packets); i++ {
 		p := &f.Packets[i]

@@ -257,7 +257,7 @@ func (r *reading) finding(detail bool) decoders.Finding {
 	noise, _ := stripes.ChipNoise(r.strands)
 	f.Packets, f.Estimates = framing.Settle(r.receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
 	// A dimmer's alias is such a payload too, and stumbles into a preamble now and then.
-	for i := 0; r.lamp.FromTrace && 2*len(f.Packets)*r.period() < len(r.strands[0].Soft) && i < len(f.Packets); i++ {
+	for i := 0; r.lamp.FromTrace && (verdict.Good(f.Packets)+2)*r.period() < len(r.strands[0].Soft) && i < len(f.Packets); i++ {
 		if p := &f.Packets[i]; p.OK() && framing.Monotonous(p.Payload.Bits()) {
 			p.Check, p.Problem = decoders.Unchecked, "its bits are all alike, as a dimmer's would be, and it does not repeat steadily"
 		}

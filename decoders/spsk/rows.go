@@ -67,7 +67,8 @@ func (a array) lamps() (lamps []decoders.Lamp) {
 func dimming(states []state) (mean, deviation float64) {
 	var lit []float64
 	for _, s := range states {
-		if s.sharpness > 0 {
+		// A hidden row shows only noise.
+		if s.sharpness > 0.5 {
 			lit = append(lit, s.lit)
 		}
 	}

@@ -112,9 +112,7 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 	for i := range result.Runs {
 		run := &result.Runs[i]
 		s := shapeOf(run.Symbols)
-		if run.Problem == "" && (shape{c.idBits, c.payloadBits}).mayBeMiscut(run) && c.Bits == 0 {
-			run.Problem = "its length is unusual, and a delimiter may have been missed: give --set id-bits and payload-bits"
-		}
+		run.Problem = cmp.Or(run.Problem, c.doubt(run, &models[0]))
 		for _, repeat := range run.Received() {
 			f := frame{Burst: c.BurstOf(run, repeat, fewestBits), shape: s}
 			f.Start = ch.times[firsts[max(repeat.At, 0)]] + unit.Seconds(min(repeat.At, 0))*bit - bit/4
@@ -131,6 +129,19 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 			l.frames = append(l.frames, f)
 		}
 	}
+}
+
+// doubt says why a run that is proved needs its length given all the same, or nothing.
+func (c *codec) doubt(run *proof.Run, m *model) string {
+	const advice = ": give --set id-bits and payload-bits"
+	switch given := (shape{c.idBits, c.payloadBits}); {
+	case c.Bits > 0:
+	case given.mayBeMiscut(run):
+		return "its length is unusual, and a delimiter may have been missed" + advice
+	case m.edge > wideEdge && max(c.idBits, c.payloadBits) < 0 && !slices.Contains(run.Symbols, zero) && !slices.Contains(run.Symbols, ddFirst):
+		return "it is all 1s, as a wave that fades and swells would be" + advice
+	}
+	return ""
 }
 
 // doubtShadows takes the 0s that are dark at every phase for unseen, if others are not. The lamp was hidden then.

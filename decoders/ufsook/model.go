@@ -38,7 +38,9 @@ func (m *model) isClean() bool {
 // fitter searches for the model that explains a channel at the least cost, whatever its bits.
 type fitter struct {
 	*channel
-	best model
+	// showsMiddle says that a level that HF may have is far from both dark and lit.
+	showsMiddle bool
+	best        model
 	// costs has those of the models that were tried, and pace the best one's before each sample.
 	costs  map[model]float64
 	pace   []float64
@@ -64,8 +66,12 @@ func (f *fitter) try(m model) float64 {
 	if cost, known := f.costs[m]; known {
 		return cost
 	}
+	odd := f.oddness(&m)
+	if math.IsInf(odd, 1) {
+		return odd
+	}
 	sights, wave := f.partsOf(&m)
-	pace, odd := make([]float64, len(sights)), f.oddness(&m)
+	pace := make([]float64, len(sights))
 	cost := f.filter(&m, sights, wave, false, func(i int, _ *phases, cost float64) bool {
 		pace[i] = cost + odd
 		return f.pace == nil || pace[i] < f.pace[i]+hopeless
@@ -81,11 +87,11 @@ func (f *fitter) oddness(m *model) (cost float64) {
 	const unusual = 2
 	// A clock's error moves the phase by up to this many cycles a sample. Few lamps are dimmed by less than barely.
 	const crystal, resonator, barely = 0.0012, 0.01, 0.07
-	// An exposure that makes edges wider than this share of a cycle holds several cycles of any HF. That is then even,
+	// An exposure that makes wide edges holds several cycles of any HF. That is then even,
 	// and darker than the duty by less than offDuty. HF that looks nearly dark or lit is believed only where nothing
 	// looks more like it, since the 0s could otherwise change places with it.
-	const wide, offDuty = 0.2, 0.15
-	if m.edge > wide && (m.ripple > usualRipple || m.fast < m.duty-offDuty) || bump(m.fast) < 2*offDuty && math.Abs(m.fast-m.duty) > offDuty && f.showsMiddle {
+	const offDuty = 0.15
+	if m.edge > wideEdge && (m.ripple > usualRipple || m.fast < m.duty-offDuty) || bump(m.fast) < 2*offDuty && math.Abs(m.fast-m.duty) > offDuty && f.showsMiddle {
 		return math.Inf(1)
 	}
 	offRate, dimmed := math.Abs(math.Abs(m.rate)-math.Abs(f.drift)), m.duty != 0.5
@@ -101,6 +107,9 @@ func (f *fitter) oddness(m *model) (cost float64) {
 	}
 	return cost
 }
+
+// wideEdge is the share of a cycle from which a wave looks more like a sine than a square.
+const wideEdge = 0.2
 
 const usualRipple, leastGlitch = 0.05, 1e-10
 
@@ -191,6 +200,7 @@ func (c *channel) fit(promises func(f *fitter, plain model) bool) (f *fitter, mo
 	const mostRounds, plausible = 4, 8
 	levels := c.fastLevels()
 	f = &fitter{channel: c, costs: map[model]float64{}, sights: map[levelModel][]sight{}, waves: map[[2]float64]*proof.Wave{}}
+	f.showsMiddle = len(levels) > 0 && bump(levels[0]) > 0.5
 	start := model{levelModel: levelModel{ripple: usualRipple, noise: c.noise, glitch: 1e-3}, edge: 0.15, rate: c.drift, ratio: 1 - 0.5/usualMultiple}
 	// HF within a tenth of dark or lit is told from those only by the little noise that a good picture has.
 	const nearEnd, fineNoise = 0.25, 0.02

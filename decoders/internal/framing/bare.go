@@ -9,9 +9,9 @@ import (
 	"github.com/occkit/occkit/internal/signal/codes"
 )
 
-// needsRepeat is the doubt of a packet that may be misread in a way that its bits do not show. It is too high for a
+// NeedsRepeat is the doubt of a packet that may be misread in a way that its bits do not show. It is too high for a
 // packet to stand alone, and low enough for two that agree.
-const needsRepeat = 1e-3
+const NeedsRepeat = 1e-3
 
 // packetsIn reads each whole burst as a bare packet, or as the described ones that it holds.
 func (f *Format) packetsIn(s *Stream) (out reading) {
@@ -20,7 +20,7 @@ func (f *Format) packetsIn(s *Stream) (out reading) {
 		if b.Cut && f.Bits == 0 || b.Cut && len(b.Ratios) < len(f.Preamble)+f.Bits+f.CheckBits() || s.Kind == Blocks && !slices.ContainsFunc(b.Ratios, func(r float32) bool { return r != 0 }) {
 			continue
 		}
-		if s.Kind == FramesOrPackets && !b.Cut && verdict.Doubt(b.Ratios...) > needsRepeat {
+		if s.Kind == FramesOrPackets && !b.Cut && verdict.Doubt(b.Ratios...) > NeedsRepeat {
 			b.Ratios, b.Pooled = s.voted(i)
 		}
 		bursts = append(bursts, b)
@@ -126,7 +126,7 @@ func (s *Stream) weigh(r *verdict.Reception, b *Burst, outer bool) {
 	case b.Pooled:
 		r.Guard = cmp.Or(r.Guard, decoders.CheckRepeat)
 	case unchecked && (s.Kind == FramesOrPackets || s.Trailer.mayHaveFailed(r)):
-		r.Doubt += needsRepeat
+		r.Doubt += NeedsRepeat
 	}
 }
 
