@@ -39,6 +39,7 @@ func TestRows(t *testing.T) {
 		{Name: "s8psk with unclear states", Mode: "s8psk", Payload: "b7", Set: "carrier=217", Camera: "exposure=560us"},
 		{Name: "the other sign", Ideal: true, Payload: "f1", Set: "negated=on"},
 		{Name: "mirrored", Payload: "f1f3", Set: "groups=2", Place: "mirror=on"},
+		{Name: "blue on a textured ground", Mode: "s8psk", Payload: "f1", Camera: "ambient=0.4", Place: "colour=blue", Edit: func(s *synth.Scenario) { s.Backdrop = Texture(t, 2) }},
 		{Name: "upright", Mode: "s8psk", Payload: "f1", Place: "angle=90"},
 		{Name: "at 215°", Mode: "s8psk", Payload: "f1", Set: "groups=2", Place: "angle=215"},
 		{Name: "another CRC gives raw bits", Ideal: true, Payload: "f1", Set: "crc=kermit", Undelivered: true, Check: func(t *testing.T, r *report.Report) {

@@ -88,6 +88,33 @@ func TestScenesThatInviteAWrongPacket(t *testing.T) {
 	}
 }
 
+// These scenes are drawn as the audit draws them, so some have the wrong frame rate.
+func TestStrangersAndWrongRatesThatInviteAWrongPacket(t *testing.T) {
+	for _, c := range []struct {
+		lure, kind string
+		seed       uint64
+	}{
+		{"slow motion is packets of 0s", "strange s2psk", 20313}, {"three such packets take turns", "strange s2psk", 21555},
+		{"0s fit twice the clock", "s2psk", 21836}, {"a halved frame rate fits another clock", "s2psk", 41811},
+		{"a beat is a frame of 1s", "twinkle", 10272}, {"so is a row in slow motion", "hspsk", 801120},
+		{"a part of a slowed frame repeats", "ufsook", 20703}, {"a DD is missed in each repeat", "ufsook", 32930},
+		{"a 0 is taken for HF", "strange ufsook", 23174}, {"0s and HF change places", "strange ufsook", 51317},
+		{"two slips take a bit away", "strange ufsook", 21596}, {"one phase cuts a frame short", "strange ufsook", 31774},
+		{"a shadow falls on a lone frame at 240 fps", "strange ufsook", 50603},
+		{"a data lamp makes pulses", "s2psk", 20280}, {"a shadow makes the dimming alternate", "ds8psk", 801456},
+		{"half a sub-packet fits a length of the draft's", "strange cook", 23488}, {"few packets fit the layout", "strange cook", 21258},
+		{"a data bit passes for the rear Ab", "strange cook", 32235}, {"a clear bit is mended", "strange cook", 30214},
+		{"data is taken for preambles", "cmfsk", 23631}, {"bare tones are MAC frames", "strange cmfsk", 30150},
+		{"flicker is 0s with a sum of 0", "ook", 800667}, {"blur leaves a square wave", "ook", 20664}, {"a lone packet fits twice the clock", "fsk", 801594},
+	} {
+		kinds := auditedIn(trial.Plan{Signals: true}, c.seed)
+		kind := kinds[slices.IndexFunc(kinds, func(k audited) bool { return k.name == c.kind })]
+		if o, err := trySpoiled(t.Context(), kind.Generator, c.seed, true); err != nil || o.Wrong > 0 {
+			t.Errorf("%s: %.200v %v", c.lure, o, err)
+		}
+	}
+}
+
 func TestFootageWithNoTransmitterGivesNoSource(t *testing.T) {
 	trialtest.Slow(t)
 	if tally, err := AuditFootage(t.Context(), trial.Plan{First: 6, Count: 4, Log: t.Output()}); err != nil || tally.Passed != 4 {
