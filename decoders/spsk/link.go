@@ -114,7 +114,11 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 		return rates
 	})
 	for i := range l.Runs {
-		if run := &l.Runs[i]; run.Problem == "" && b.hidesClock(l, run) {
+		switch run := &l.Runs[i]; {
+		case run.Problem != "":
+		case !run.Pools() && !slices.Contains(b.rates(), l.rate):
+			run.Problem = "it was seen once, at a clock that is none of the sources': give --set clock"
+		case b.hidesClock(l, run):
 			run.Problem = "it is all zeros, and has another length at another clock: give --set clock"
 		}
 	}

@@ -68,7 +68,7 @@ func dimming(states []state) (mean, deviation float64) {
 	var lit []float64
 	for _, s := range states {
 		// A hidden row shows only noise.
-		if s.sharpness > 0.5 {
+		if s.sharpness > 0.25 {
 			lit = append(lit, s.lit)
 		}
 	}

@@ -130,8 +130,11 @@ func (c *codec) doubt(run *proof.Run, m *model) string {
 	case c.Bits > 0:
 	case given.mayBeMiscut(run):
 		return "its length is unusual, and a delimiter may have been missed" + advice
-	case m.edge > wideEdge && max(c.idBits, c.payloadBits) < 0 && !slices.Contains(run.Symbols, zero) && !slices.Contains(run.Symbols, ddFirst):
+	case max(c.idBits, c.payloadBits) >= 0 || slices.Contains(run.Symbols, ddFirst):
+	case m.edge > wideEdge && !slices.Contains(run.Symbols, zero):
 		return "it is all 1s, as a wave that fades and swells would be" + advice
+	case bump(m.fast) < nearEnd && !slices.Contains(run.Symbols[len(sfd):len(sfd)+run.Bits], one):
+		return "it is all 0s, and its HF hardly shows" + advice
 	}
 	return ""
 }

@@ -108,6 +108,9 @@ func (f *fitter) oddness(m *model) (cost float64) {
 	return cost
 }
 
+// nearEnd is the bump of a level that is within an eighth of dark or lit.
+const nearEnd = 0.25
+
 // wideEdge is the share of a cycle from which a wave looks more like a sine than a square.
 const wideEdge = 0.2
 
@@ -202,8 +205,8 @@ func (c *channel) fit(promises func(f *fitter, plain model) bool) (f *fitter, mo
 	f = &fitter{channel: c, costs: map[model]float64{}, sights: map[levelModel][]sight{}, waves: map[[2]float64]*proof.Wave{}}
 	f.showsMiddle = len(levels) > 0 && bump(levels[0]) > 0.5
 	start := model{levelModel: levelModel{ripple: usualRipple, noise: c.noise, glitch: 1e-3}, edge: 0.15, rate: c.drift, ratio: 1 - 0.5/usualMultiple}
-	// HF within a tenth of dark or lit is told from those only by the little noise that a good picture has.
-	const nearEnd, fineNoise = 0.25, 0.02
+	// HF that is nearly dark or lit is told from those only by the little noise that a good picture has.
+	const fineNoise = 0.02
 	if c.ownNoise < fineNoise && slices.ContainsFunc(levels, func(level float64) bool { return bump(level) < nearEnd }) {
 		start.noise, start.ripple = fineNoise, fineNoise
 	}

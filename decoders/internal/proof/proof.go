@@ -123,6 +123,8 @@ type Result struct {
 func Replay(g Grammar, signals []Signal, rivals *Rivals, tried int) (result Result) {
 	// A signal is not searched if even its likeliest symbols cost this much more than another account of the light.
 	const hopeless = 2 * Convincing
+	// Repeats can miss a delimiter alike, so the chance that they give of a wrong cut must be lower by this factor.
+	const misreadAlike = 1e-4
 	replays, totals, toBeat := make([]*replay, len(signals)), make([]float64, len(signals)), rivals.least()
 	for i := range signals {
 		if replays[i] = newReplay(g, &signals[i]); signals[i].Prior+replays[i].least[len(signals[i].Costs)] < toBeat+hopeless {
@@ -146,7 +148,7 @@ func Replay(g Grammar, signals []Signal, rivals *Rivals, tried int) (result Resu
 		case result.Lead < Convincing:
 			run.Problem = "it is explained nearly as well by " + result.Rival
 		case run.Problem != "":
-		case run.Miscut > tolerated:
+		case run.Miscut > tolerated || run.Pools() && run.Miscut > tolerated*misreadAlike:
 			run.Problem = unclearDelimiters
 		case run.risk > tolerated:
 			run.Problem = "it can also be read with another length, clock or polarity"

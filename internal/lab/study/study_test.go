@@ -101,6 +101,8 @@ func TestStrangersAndWrongRatesThatInviteAWrongPacket(t *testing.T) {
 		{"a 0 is taken for HF", "strange ufsook", 23174}, {"0s and HF change places", "strange ufsook", 51317},
 		{"two slips take a bit away", "strange ufsook", 21596}, {"one phase cuts a frame short", "strange ufsook", 31774},
 		{"a shadow falls on a lone frame at 240 fps", "strange ufsook", 50603},
+		{"a dimmed SFD and DD change places", "ufsook", 900108}, {"a slowed beacon has a 0", "twinkle", 901374}, {"a standing wave is 0s", "strange s2psk", 902747},
+		{"a lone packet is upside down in slow motion", "s2psk", 902973}, {"blur hides the envelope", "hspsk", 900760},
 		{"a data lamp makes pulses", "s2psk", 20280}, {"a shadow makes the dimming alternate", "ds8psk", 801456},
 		{"half a sub-packet fits a length of the draft's", "strange cook", 23488}, {"few packets fit the layout", "strange cook", 21258},
 		{"a data bit passes for the rear Ab", "strange cook", 32235}, {"a clear bit is mended", "strange cook", 30214},
