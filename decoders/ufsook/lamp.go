@@ -84,7 +84,7 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 	}
 	fitted, models := ch.fit(func(f *fitter, plain model) bool {
 		_, result := replay(f, plain)
-		return len(result.Runs) > 0 && result.Lead > -proof.Convincing
+		return len(result.Runs) > 0 && result.Lead > -proof.Convincing || plain.looseness > 0 && slices.ContainsFunc(result.Runs, isPlainLoop)
 	})
 	if models == nil {
 		return
@@ -121,6 +121,14 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 			l.frames = append(l.frames, f)
 		}
 	}
+}
+
+// isPlainLoop reports whether a frame with both bits recurs between SFDs that leave no doubt. A model that does not
+// know how the lamp moves fits the levels too loosely to beat any rival, but still shows that.
+func isPlainLoop(run proof.Run) bool {
+	const fewestRepeats, sureCut = 3, 1e-20
+	body := run.Symbols[len(sfd):]
+	return len(run.Received()) >= fewestRepeats && run.Miscut < sureCut && slices.Contains(body, zero) && slices.Contains(body[:max(len(body)-1, 0)], one)
 }
 
 // doubt says why a run that is proved needs its length given all the same, or nothing.

@@ -28,13 +28,32 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	return findings
 }
 
+const (
+	// usualMultiple is the envelope's rate over the camera's. Crystal is how far a clock's error moves the blink, in hertz.
+	usualMultiple, crystal = 4.25, 0.06
+	// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
+	restamped = 4.0 / 1001
+)
+
+// isRounded reports whether a blink, in hertz, is that of the envelope which the proposal's own bit rates round to.
+func isRounded(blink float64, frameRate unit.Hertz, sweep float64, frames int) bool {
+	// A blink of less than slowest may be any slow change.
+	const rounded, slowest = 125, 2
+	// Two crystals differ by up to clockError, and a shaking hand moves the phase by up to wavering cycles.
+	const clockError, wavering = 60e-6, 0.08
+	slack := rounded*clockError + wavering*float64(frameRate)/float64(frames)
+	near := func(envelope, within float64) bool {
+		alias := math.Abs(dsp.Wrap(envelope/float64(frameRate))) * float64(frameRate)
+		return alias > slowest && math.Abs(alias-blink) < within
+	}
+	return near(rounded, slack+usualMultiple*sweep*float64(frameRate)) || near(rounded*(1+restamped/4), slack)
+}
+
 // wanted reports whether a blink, in cycles a frame, is a beacon's. The envelope's multiple of the nominal rate
 // is not known, and scales the error of a camera such as one at 29.97.
 // Sweep is the share by which the lamp's motion can have changed the envelope's rate.
-func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) bool {
-	const usualMultiple, highestMultiple, crystal = 4.25, 8, 0.06
-	// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
-	const restamped = 4.0 / 1001
+func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64, frames int) bool {
+	const highestMultiple = 8
 	blink := frequency * float64(frameRate)
 	if b.blink > 0 {
 		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink+usualMultiple*sweep*float64(frameRate)
@@ -44,16 +63,7 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) 
 			return false
 		}
 	}
-	// The proposal's own bit rates round the envelope to this. A blink of less than slowest, in hertz, may be any slow change.
-	const rounded, slowest = 125, 2
-	near := func(envelope, within float64) bool {
-		alias := math.Abs(dsp.Wrap(envelope/float64(frameRate))) * float64(frameRate)
-		return alias > slowest && math.Abs(alias-blink) < within
-	}
-	if near(rounded, crystal+usualMultiple*sweep*float64(frameRate)) || near(rounded*(1+restamped/4), crystal/2) {
-		return true
-	}
-	return slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {
+	return isRounded(blink, frameRate, sweep, frames) || slices.ContainsFunc(traces.NominalRates(frameRate), func(nominal unit.Hertz) bool {
 		off := math.Abs(float64(frameRate)/math.Round(float64(frameRate/nominal)) - float64(nominal))
 		late := blink - float64(nominal)/4
 		return math.Abs(late) < crystal+highestMultiple*off+usualMultiple*sweep*float64(nominal) || math.Abs(late-restamped*float64(nominal)) < crystal/2
@@ -64,7 +74,8 @@ func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64) 
 func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) string {
 	const leastFrames, leastCycles = 24, 5
 	// An exposure of only a bit or two also shows the data, so the blink may be as little as leastFit of the variance.
-	// It must then still explain as much as leastExplained frames hold, which noise does not.
+	// It must then still explain as much as leastExplained frames hold, which noise does not. Only the slow bit rates
+	// do that, and they round the envelope.
 	const clearFit, leastFit, leastExplained = 0.6, 0.3, 30
 	level := traces.Unbroken(s.Level, s.Seen)
 	if len(level) < leastFrames {
@@ -72,10 +83,11 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	}
 	wave := traces.Steady(level)
 	f.Estimates.Carrier = unit.Hertz(wave.Frequency) * g.Period.Rate()
-	if wave.Fit < dsp.Clamp(leastExplained/float64(len(level)), leastFit, clearFit) || wave.Frequency*float64(len(level)) < leastCycles {
+	showsData := b.blink > 0 || isRounded(float64(f.Estimates.Carrier), g.Period.Rate(), g.Sweep(s.Light), len(level))
+	if wave.Fit < clearFit && (!showsData || wave.Fit < max(leastFit, leastExplained/float64(len(level)))) || wave.Frequency*float64(len(level)) < leastCycles {
 		return "it does not blink at one steady rate"
 	}
-	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate(), g.Sweep(s.Light)) {
+	if f.Score = 0.1; !b.wanted(wave.Frequency, g.Period.Rate(), g.Sweep(s.Light), len(level)) {
 		return fmt.Sprintf("it blinks at %.2f Hz, not at a quarter of the frame rate (--set blink gives another rate)", f.Estimates.Carrier)
 	}
 	// A beacon spends as long at ⅓ as at ⅔. A dimmer goes dark, or is lit for some other share of the time.
@@ -86,7 +98,7 @@ func (b *beacon) refusal(s *traces.Series, g *traces.Grid, f *decoders.Finding) 
 	share := func(low, high float32) float32 { return (s.Low + (s.High-s.Low)*low) / (s.Low + (s.High-s.Low)*high) }
 	low, high := dsp.Quantile(level, 0.15), dsp.Quantile(level, 0.85)
 	depth, balance := share(low, high), float64((dsp.Mean(level)-low)/(high-low))
-	if wave.Fit < plainFit && depth > darkest {
+	if showsData && wave.Fit < plainFit && depth > darkest {
 		depth = share(troughAndCrest(level, wave.Frequency))
 	}
 	if f.Score = 0.3; !(depth > deepest && (depth < shallowest || s.Light.Clipped)) || math.Abs(balance-0.5) > 0.16 {

@@ -138,13 +138,13 @@ func TestClipsThatInviteAWrongPacket(t *testing.T) {
 	}
 }
 
-func TestAFrameDroppedFromAnSFDCostsOnlyItsRepeat(t *testing.T) {
+func TestAFrameDroppedFromAnSFDCostsNoRepeat(t *testing.T) {
 	s, err := trial.Plains()[0].Scene(1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	s.Camera.Dropped = []int{49}
-	if o, err := trial.Run(t.Context(), s, false); err != nil || o.Good != 2 || o.Wrong > 0 {
+	if o, err := trial.Run(t.Context(), s, false); err != nil || o.Good != 3 || o.Wrong > 0 {
 		t.Error(o, err)
 	}
 }
