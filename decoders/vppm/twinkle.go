@@ -28,12 +28,8 @@ func (b *beacon) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	return findings
 }
 
-const (
-	// usualMultiple is the envelope's rate over the camera's. Crystal is how far a clock's error moves the blink, in hertz.
-	usualMultiple, crystal = 4.25, 0.06
-	// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
-	restamped = 4.0 / 1001
-)
+// usualMultiple is the envelope's rate over the camera's. Crystal is how far a clock's error moves the blink, in hertz.
+const usualMultiple, crystal = 4.25, 0.06
 
 // isRounded reports whether a blink, in hertz, is that of the envelope which the proposal's own bit rates round to.
 func isRounded(blink float64, frameRate unit.Hertz, sweep float64, frames int) bool {
@@ -41,12 +37,9 @@ func isRounded(blink float64, frameRate unit.Hertz, sweep float64, frames int) b
 	const rounded, slowest = 125, 2
 	// Two crystals differ by up to clockError, and a shaking hand moves the phase by up to wavering cycles.
 	const clockError, wavering = 60e-6, 0.08
-	slack := rounded*clockError + wavering*float64(frameRate)/float64(frames)
-	near := func(envelope, within float64) bool {
-		alias := math.Abs(dsp.Wrap(envelope/float64(frameRate))) * float64(frameRate)
-		return alias > slowest && math.Abs(alias-blink) < within
-	}
-	return near(rounded, slack+usualMultiple*sweep*float64(frameRate)) || near(rounded*(1+restamped/4), slack)
+	slack := min(rounded*clockError+wavering*float64(frameRate)/float64(frames), crystal) + usualMultiple*sweep*float64(frameRate)
+	alias := math.Abs(dsp.Wrap(rounded/float64(frameRate))) * float64(frameRate)
+	return alias > slowest && math.Abs(alias-blink) < slack
 }
 
 // wanted reports whether a blink, in cycles a frame, is a beacon's. The envelope's multiple of the nominal rate
@@ -54,6 +47,8 @@ func isRounded(blink float64, frameRate unit.Hertz, sweep float64, frames int) b
 // Sweep is the share by which the lamp's motion can have changed the envelope's rate.
 func (b *beacon) wanted(frequency float64, frameRate unit.Hertz, sweep float64, frames int) bool {
 	const highestMultiple = 8
+	// A conversion stamps 29.97 as 30, and the usual envelope then blinks a little fast.
+	const restamped = 4.0 / 1001
 	blink := frequency * float64(frameRate)
 	if b.blink > 0 {
 		return math.Abs(blink-float64(b.blink)) < 0.2+0.01*blink+usualMultiple*sweep*float64(frameRate)
