@@ -31,6 +31,7 @@ func (n *session) join(t *track, c *content, now decoders.Seconds) {
 		i, n.sets = len(n.sets), append(n.sets, &set{parity: c.parity, parts: make([]*content, c.count)})
 	}
 	s := n.sets[i]
+	c.track = t
 	// Another part in the same place means another message with the same parity.
 	for _, known := range [][]*content{s.parts, s.delivered} {
 		if len(known) > 0 && known[c.position] != nil && !bytes.Equal(known[c.position].data, c.data) {
@@ -44,11 +45,21 @@ func (n *session) join(t *track, c *content, now decoders.Seconds) {
 	if s.parts[c.position], s.owner, s.end = c, t, now; len(s.missing()) > 0 {
 		return
 	}
-	p := packetOf(s.start, now, s.parts)
-	if parityOf(p.Payload.Bytes) != s.parity {
-		p.Check, p.Problem = decoders.Unchecked, "the parity of the joined symbols does not hold"
+	s.credit()
+	t.Packets, s.delivered, s.parts = append(t.Packets, packetOf(s.start, now, s.parts)), s.parts, make([]*content, c.count)
+}
+
+func (s *set) credit() {
+	for _, c := range s.parts {
+		if c != nil {
+			c.track.joined = true
+		}
 	}
-	t.Packets, s.delivered, s.parts = append(t.Packets, p), s.parts, make([]*content, c.count)
+}
+
+// strayPacket reports a symbol that was read but is in no set's packet. Its bytes are right, but are not a whole message.
+func strayPacket(c *content, start, end decoders.Seconds, problem string) decoders.Packet {
+	return decoders.Packet{Start: start, End: end, Payload: codes.ValueOfBytes(c.data), Symbols: []int{c.position + 1}, Problem: problem}
 }
 
 // missing lists the absent symbols, counted from 1.
@@ -67,6 +78,7 @@ func (s *set) reportLoss() {
 	if s.owner = nil; owner == nil || s.delivered != nil || len(missing) == len(s.parts) {
 		return
 	}
+	s.credit()
 	p := decoders.Packet{Start: s.start, End: s.end, Missing: missing, Problem: fmt.Sprintf("of %d symbols, %v are missing", len(s.parts), missing)}
 	var data []byte
 	for i, c := range s.parts {

@@ -1,10 +1,12 @@
 // Package qr is sequential QR: ISO/IEC 18004 symbols shown one after another, up to 16 joined by structured append.
+// It also joins the parts of BBQr and UR transfers into their file.
 //
 //	cycle    | black | white | black | symbol 1 | symbol 2 | … |      the ready signal is optional
 //	symbol   | 0011 | position (4) | count − 1 (4) | parity (8) | 0100 | length | bytes |
 package qr
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"image/draw"
@@ -17,6 +19,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/framing"
+	"github.com/occkit/occkit/decoders/qr/internal/transfer"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -26,13 +29,19 @@ import (
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
 	Name: name, Family: decoders.Screens, Summary: "QR symbols, alone or in a sequence joined by structured append",
-	New: func() decoders.Codec { return &codec{Description: framing.Undescribed(), level: "l", hold: 3} },
+	New: func() decoders.Codec {
+		return &codec{Description: framing.Undescribed(), level: "l", hold: 3, scheme: structuredAppend}
+	},
 }
 
 const (
 	name        = "qr"
 	mostSymbols = 16
 	quietZone   = 4
+	// largestSingle is the version beyond which a payload is split, unless a version is given.
+	largestSingle = 10
+
+	structuredAppend transfer.Scheme = "append"
 )
 
 type codec struct {
@@ -40,6 +49,7 @@ type codec struct {
 	version, hold   int
 	level           string
 	ready, inverted bool
+	scheme          transfer.Scheme
 }
 
 func (c *codec) Options() []option.Option {
@@ -47,6 +57,7 @@ func (c *codec) Options() []option.Option {
 		option.Int(&c.version, "version", 1, 40, "the symbols' size; auto is the smallest that holds the payload, in one symbol up to version 10").Chosen().ForTransmit(),
 		option.Enum(&c.level, "level", "error correction", "l", "m", "q", "h").Chosen().ForTransmit(),
 		option.Int(&c.hold, "hold", 1, 300, "display frames, at 30 a second, for each symbol").ForTransmit(),
+		option.Enum(&c.scheme, "transfer", "how a payload is split among symbols", structuredAppend, transfer.BBQr, transfer.UR).ForTransmit(),
 		option.Bool(&c.ready, "ready", "show black, white, black first").ForTransmit(),
 		option.Bool(&c.inverted, "inverted", "light on dark").ForTransmit(),
 	)
@@ -62,7 +73,7 @@ func (c *codec) dataCodewords(v *decoder.Version) int {
 
 // split picks the version and shares the payload evenly among as few symbols as it takes.
 func (c *codec) split(payload []byte) (*decoder.Version, [][]byte, error) {
-	const appendBits, largestSingle = 20, 10
+	const appendBits = 20
 	most := 0
 	for number := max(c.version, 1); number <= 40 && (c.version == 0 || number == c.version); number++ {
 		v, _ := decoder.Version_GetVersionForNumber(number)
@@ -77,6 +88,20 @@ func (c *codec) split(payload []byte) (*decoder.Version, [][]byte, error) {
 		}
 	}
 	return nil, nil, fmt.Errorf("%d bytes are over the %d that 16 such symbols hold", len(payload), most)
+}
+
+// cut makes the parts of a BBQr or UR transfer, and gives the payload that they join into.
+func (c *codec) cut(file []byte) (v *decoder.Version, parts [][]byte, joined []byte, err error) {
+	v, _ = decoder.Version_GetVersionForNumber(cmp.Or(c.version, largestSingle))
+	most := (8*c.dataCodewords(v) - 4 - decoder.Mode_BYTE.GetCharacterCountBits(v)) / 8
+	if c.scheme == transfer.BBQr {
+		parts, err = transfer.CutBBQr(file, most)
+		return v, parts, file, err
+	}
+	if joined, err = transfer.AsCBOR(file); err == nil {
+		parts, err = transfer.CutUR(joined, most)
+	}
+	return v, parts, joined, err
 }
 
 func parityOf(data []byte) (parity byte) {
@@ -152,6 +177,11 @@ func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 		return nil, fmt.Errorf("a payload of %d bits is not a whole number of bytes", m.Payload.Len)
 	}
 	v, parts, err := c.split(m.Payload.Bytes)
+	if c.scheme != structuredAppend {
+		var joined []byte
+		v, parts, joined, err = c.cut(m.Payload.Bytes)
+		m.Payload = codes.ValueOfBytes(joined)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +192,7 @@ func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	}
 	for i, part := range parts {
 		var header codes.Bits
-		if len(parts) > 1 {
+		if len(parts) > 1 && c.scheme == structuredAppend {
 			header = codes.AppendUint(nil, uint(3<<16|i<<12|(len(parts)-1)<<8|int(parityOf(m.Payload.Bytes))), 20)
 		}
 		symbol, err := c.matrix(v, header, part)
@@ -176,6 +206,9 @@ func (c *codec) modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	screen := &emit.Screen{Width: side * pixels, Height: side * pixels, Hold: 1, Pictures: len(shown), Grey: true, Steady: len(shown) == c.hold}
 	screen.Draw = func(i int, dst *image.RGBA) { c.paint(dst, shown[i], i == 1, pixels) }
 	t, height := screen.Repeat(m, len(shown), length), max(360, 5*side)&^1
+	for i := 0; c.scheme != structuredAppend && i < len(parts); i++ {
+		t.Parts = append(t.Parts, emit.Message{Payload: codes.ValueOfBytes(parts[i])})
+	}
 	t.Setup = emit.Setup{Width: height * 4 / 3 &^ 1, Height: height, Exposure: 8e-3, LampSize: 0.88, Length: max(0.5, 1.8*t.Cycle)}
 	return t, nil
 }

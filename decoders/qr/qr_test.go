@@ -60,6 +60,8 @@ func TestFilmed(t *testing.T) {
 		}},
 		{Name: "a video reads where no frame does", Payload: noise(260, 6), Set: "version=10", Place: "size=200 gain=0.2 blur=0.9", Camera: "noise=26 crf=12 seconds=1.5",
 			Check: noted("combining frames")},
+		{Name: "BBQr", Payload: noise(300, 10), Set: "version=5 transfer=bbqr"},
+		{Name: "UR with its first part unseen", Payload: noise(90, 11), Set: "version=5 transfer=ur", Camera: "start=0.101 seconds=0.88"},
 		{Name: "sixteen of version 40", Payload: noise(47_040, 7), Set: "version=40", Camera: "width=1080 height=1080 seconds=1.8 crf=23", Place: "tilt=8 angle=1 size=1020"},
 	}
 	for _, version := range []int{1, 6, 7, 14, 21, 27, 33} {
@@ -110,6 +112,9 @@ func TestSeparatePicturesAreJoined(t *testing.T) {
 			t.Errorf("after %d pictures: %s, missing %v", i+1, p.Status, p.Missing)
 		}
 	}
+	if p := Source(t, Must(pipeline.Run(t.Context(), save(t, parts[1]), options))(t)).Packets[0]; !strings.Contains(p.Problem, "repeats symbol 2") {
+		t.Errorf("a symbol of the whole set gives %s: %s", p.Status, p.Problem)
+	}
 }
 
 func TestPartsOfTwoMessagesFailTheParity(t *testing.T) {
@@ -121,5 +126,25 @@ func TestPartsOfTwoMessagesFailTheParity(t *testing.T) {
 	draw.Draw(both, first.Rect.Add(image.Pt(first.Rect.Dx(), 0)), second, image.Point{}, draw.Src)
 	if p := Source(t, Must(pipeline.Run(t.Context(), save(t, both), pipeline.Options{}))(t)).Packets[0]; p.Status != report.Damaged || !strings.Contains(p.Problem, "parity") {
 		t.Errorf("%s: %s", p.Status, p.Problem)
+	}
+}
+
+func TestEverySymbolOfATiledPictureIsRead(t *testing.T) {
+	for _, c := range []struct{ columns, rows, side, read int }{{14, 8, 111, 112}, {1, 1, 1100, 1}, {24, 22, 66, 512}} {
+		sheet := image.NewGray(image.Rect(0, 0, c.columns*c.side, c.rows*c.side))
+		for i := range c.columns * c.rows {
+			symbol := Must(qrcode.NewQRCodeWriter().Encode(noise(c.side/8%14, byte(i))+fmt.Sprint(i), gozxing.BarcodeFormat_QR_CODE, c.side, c.side, nil))(t)
+			draw.Draw(sheet, symbol.Bounds().Add(image.Pt(i%c.columns, i/c.columns).Mul(c.side)), symbol, image.Point{}, draw.Src)
+		}
+		r := Must(pipeline.Run(t.Context(), save(t, sheet), pipeline.Options{}))(t)
+		texts := map[string]bool{}
+		for _, s := range r.Sources {
+			if s.Mode == "qr" && s.GoodPackets() == 1 {
+				texts[s.Packets[0].Text] = true
+			}
+		}
+		if len(texts) != c.read || (len(r.Warnings) > 0) != (c.read < c.columns*c.rows) {
+			t.Errorf("%d of %d symbols are read, with the warnings %q", len(texts), c.columns*c.rows, r.Warnings)
+		}
 	}
 }

@@ -1,25 +1,25 @@
 package qr
 
 import (
-	"fmt"
 	"slices"
-	"unicode"
 
 	"github.com/makiuchi-d/gozxing"
-	"github.com/makiuchi-d/gozxing/common"
 	"github.com/makiuchi-d/gozxing/common/reedsolomon"
 	"github.com/makiuchi-d/gozxing/qrcode/decoder"
 )
 
 // content is what one symbol holds.
 type content struct {
-	data []byte
-	text string
+	// data has the bytes exactly as they were encoded, and segments says how to read them as text.
+	data     []byte
+	segments []segment
 	// count is 0 for a symbol without structured append.
 	position, count int
 	parity          byte
 	version         int
 	corrected       int
+	// track is where it was last seen.
+	track *track
 }
 
 // decode tries the modules as they are and mirrored.
@@ -67,14 +67,7 @@ func decodeMatrix(matrix *gozxing.BitMatrix) (*content, bool) {
 		}
 		stream, c.corrected = append(stream, data...), c.corrected+corrected
 	}
-	if !c.parse(stream, version) {
-		return nil, false
-	}
-	// The library knows the character sets. What it makes of binary data is left out.
-	if result, err := decoder.DecodedBitStreamParser_Decode(stream, version, format.GetErrorCorrectionLevel(), nil); err == nil && isText(result.GetText()) {
-		c.text = result.GetText()
-	}
-	return c, true
+	return c, c.parse(stream, version)
 }
 
 // mend corrects a block and checks the result. A short code keeps some parity back, as the standard asks, since
@@ -100,95 +93,4 @@ func mend(received []byte, size int) (data []byte, corrected int, ok bool) {
 		}
 	}
 	return data[:size], corrected, corrected <= most
-}
-
-// segments reads a bit stream, and remembers running past its end.
-type segments struct {
-	*common.BitSource
-	broken bool
-}
-
-func (s *segments) take(bits int) int {
-	value, err := s.ReadBits(bits)
-	s.broken = s.broken || err != nil
-	return value
-}
-
-const alphanumerics = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ $%*+-./:"
-
-// parse gives the bytes exactly as they were encoded, in every kind of segment, with no character set applied.
-func (c *content) parse(stream []byte, version *decoder.Version) bool {
-	s := &segments{BitSource: common.NewBitSource(stream)}
-	for s.Available() >= 4 && !s.broken {
-		switch mode, err := decoder.ModeForBits(s.take(4)); {
-		case err != nil:
-			return false
-		case mode == decoder.Mode_TERMINATOR:
-			return true
-		case mode == decoder.Mode_STRUCTURED_APPEND:
-			c.position, c.count, c.parity = s.take(4), s.take(4)+1, byte(s.take(8))
-			s.broken = s.broken || c.position >= c.count
-		case mode == decoder.Mode_ECI:
-			if first := s.take(8); first >= 0xc0 {
-				s.take(16)
-			} else if first >= 0x80 {
-				s.take(8)
-			}
-		case mode == decoder.Mode_FNC1_SECOND_POSITION:
-			s.take(8)
-		case mode != decoder.Mode_FNC1_FIRST_POSITION:
-			if mode == decoder.Mode_HANZI {
-				s.take(4)
-			}
-			for left := s.take(mode.GetCharacterCountBits(version)); left > 0 && !s.broken; {
-				left -= c.readGroup(s, mode, left)
-			}
-		}
-	}
-	return !s.broken
-}
-
-// readGroup reads the characters that a segment packs together, and returns their number.
-func (c *content) readGroup(s *segments, mode *decoder.Mode, left int) int {
-	switch mode {
-	case decoder.Mode_NUMERIC:
-		n := min(left, 3)
-		digits := fmt.Sprintf("%0*d", n, s.take(3*n+1))
-		c.data, s.broken = append(c.data, digits...), s.broken || len(digits) > n
-		return n
-	case decoder.Mode_ALPHANUMERIC:
-		n := min(left, 2)
-		value := s.take(5*n + 1)
-		for _, index := range []int{value / 45, value % 45}[2-n:] {
-			c.data, s.broken = append(c.data, alphanumerics[index%45]), s.broken || value >= []int{45, 45 * 45}[n-1]
-		}
-		return n
-	case decoder.Mode_BYTE:
-		c.data = append(c.data, byte(s.take(8)))
-		return 1
-	}
-	// Kanji are Shift JIS and Hanzi are GB 2312, each folded into 13 bits.
-	width, limit, low, high := 0xc0, 0x1f00, 0x8140, 0xc140
-	if mode == decoder.Mode_HANZI {
-		width, limit, low, high = 0x60, 0xa00, 0xa1a1, 0xa6a1
-	}
-	value := s.take(13)
-	if value = value/width<<8 | value%width; value >= limit {
-		low = high
-	}
-	c.data = append(c.data, byte((value+low)>>8), byte(value+low))
-	return 1
-}
-
-// isText allows a few control characters, which some schemes use as separators.
-func isText(text string) bool {
-	controls, all := 0, 0
-	for _, r := range text {
-		if all++; r == unicode.ReplacementChar || unicode.IsControl(r) && r >= 0x7f {
-			return false
-		} else if unicode.IsControl(r) && !unicode.IsSpace(r) {
-			controls++
-		}
-	}
-	return 6*controls <= all
 }

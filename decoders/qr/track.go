@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/framing"
@@ -27,6 +26,8 @@ type track struct {
 	// blanks has the place's brightness in the frames since the last symbol.
 	blanks []float32
 	ready  bool
+	// joined says that one of its symbols is in a packet of some set.
+	joined bool
 }
 
 type stack struct {
@@ -105,6 +106,7 @@ type session struct {
 	tracks map[int]*track
 	order  []*track
 	sets   []*set
+	files  files
 	// frame is the usual time between frames, as far as it is known.
 	frame, now decoders.Seconds
 }
@@ -142,15 +144,11 @@ func (n *session) Read(s *decoders.Symbol, last bool) bool {
 	t.last, t.lastSeen = c, s.Time
 	if !repeated {
 		t.Spans = append(t.Spans, verdict.SymbolSpan(s.Time, 0, c.position+1))
-		if c.count > 1 {
-			n.join(t, c, s.Time)
-		} else if len(c.data) > 0 {
-			t.Packets = append(t.Packets, packetOf(s.Time, s.Time, []*content{c}))
-		}
+		n.receive(t, c, s.Time)
 	}
 	// A packet lasts as long as the symbol that completed it.
 	shown := &t.Spans[len(t.Spans)-1]
-	if k := len(t.Packets) - 1; k >= 0 && t.Packets[k].End >= shown.Start && t.Packets[k].End <= s.Time+n.frame/2 && (t.Packets[k].End == shown.End || !repeated && t.Packets[k].End == s.Time) {
+	for k := len(t.Packets) - 1; k >= 0 && t.Packets[k].End == shown.End; k-- {
 		t.Packets[k].End = s.Time + n.frame/2
 	}
 	shown.End = s.Time + n.frame/2
@@ -158,22 +156,42 @@ func (n *session) Read(s *decoders.Symbol, last bool) bool {
 }
 
 func packetOf(start, end decoders.Seconds, parts []*content) decoders.Packet {
-	p, isText := decoders.Packet{Start: start, End: end, Check: decoders.CheckQR}, true
+	m := messageOf(parts)
+	p := decoders.Packet{Start: start, End: end, Check: decoders.CheckQR, Text: m.text()}
 	var data []byte
 	for _, c := range parts {
-		data, p.Text, p.Corrected, isText = append(data, c.data...), p.Text+c.text, p.Corrected+c.corrected, isText && c.text != ""
+		data, p.Corrected = append(data, c.data...), p.Corrected+c.corrected
 	}
-	if p.Payload = codes.ValueOfBytes(data); !isText || len(parts) > 1 && utf8.Valid(data) {
-		p.Text = ""
+	p.Payload = codes.ValueOfBytes(data)
+	if first := parts[0]; first.count > 1 && !slices.Contains(append(m.parities(), parityOf(data)), first.parity) {
+		p.Check, p.Problem = decoders.Unchecked, "the parity of the joined symbols does not hold"
 	}
 	return p
+}
+
+// receive takes a symbol that differs from the one before it.
+func (n *session) receive(t *track, c *content, now decoders.Seconds) {
+	switch {
+	case c.count > 0 && c.position >= c.count:
+		t.Packets = append(t.Packets, strayPacket(c, now, now, fmt.Sprintf("it is numbered %d in a set of %d", c.position+1, c.count)))
+	case c.count > 1:
+		n.join(t, c, now)
+	case len(c.data) > 0:
+		t.Packets = append(t.Packets, packetOf(now, now, []*content{c}))
+		n.files.add(t, c.data, now)
+	}
 }
 
 func (n *session) Finish() (findings []decoders.Finding) {
 	for _, s := range n.sets {
 		s.reportLoss()
 	}
+	n.files.finish()
 	for _, t := range n.order {
+		if c := t.last; c != nil && c.count > 1 && len(t.Packets) == 0 && !t.joined {
+			problem := fmt.Sprintf("it repeats symbol %d of a set of %d that is reported elsewhere", c.position+1, c.count)
+			t.Packets = append(t.Packets, strayPacket(c, t.Spans[len(t.Spans)-1].Start, t.lastSeen, problem))
+		}
 		if t.last == nil || len(t.Packets) == 0 {
 			continue
 		}

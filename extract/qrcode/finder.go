@@ -21,6 +21,9 @@ type finder struct {
 	hits     int
 }
 
+// mostSymbols is the number that can be followed at once. Data makes a stray finder or two in each.
+const mostSymbols, mostFinders = 512, 5 * 512
+
 // scanner looks for runs of 1:1:3:1:1 along rows.
 type scanner struct {
 	luma, low, threshold, contrast, scratch pixels.Plane
@@ -58,7 +61,7 @@ func isFinder(runs *[5]float64) bool {
 
 // scan adds the finders that every step-th row from first on crosses, at a scale of the full picture.
 func (s *scanner) scan(area image.Rectangle, first, step int, scale float64) {
-	const hysteresis, mostChecks = 5, 20_000
+	const hysteresis, mostChecks = 5, 100_000
 	area = area.Intersect(image.Rect(0, 0, s.threshold.W<<s.shift+1<<s.shift, s.luma.H).Intersect(s.luma.Bounds()))
 	checks := 0
 	for y := area.Min.Y + first; y < area.Max.Y && checks < mostChecks && len(s.threshold.Pix) > 0; y += step {
@@ -119,14 +122,15 @@ func across(luma pixels.Plane, from, direction unit.Point, reach float64, level 
 }
 
 func (s *scanner) confirm(at unit.Point, inner float64, inverted bool, scale float64) {
-	const mostFinders = 512
 	for i := range s.finders {
 		if f := &s.finders[i]; f.inverted == inverted && f.centre.Distance(at.Times(scale)) < 1.8*f.module {
 			f.hits++
 			return
 		}
 	}
-	level, reach := float32(s.threshold.At(int(at.X)>>s.shift, int(at.Y)>>s.shift)), 2*inner+2
+	// The threshold is taken at the edge of the middle square, since that of a large finder is flat inside.
+	const toEdge = 1.5 / 5
+	level, reach := float32(s.threshold.At(int(at.X+toEdge*inner)>>s.shift, int(at.Y)>>s.shift)), 2*inner+2
 	var lengths []float64
 	for i, direction := range []unit.Point{{Y: 1}, {X: 1}, {Y: 1}, {X: math.Sqrt2 / 2, Y: math.Sqrt2 / 2}, {X: math.Sqrt2 / 2, Y: -math.Sqrt2 / 2}} {
 		middle, length, ok := across(s.luma, at, direction, reach, level, inverted)
@@ -150,28 +154,75 @@ type triple struct {
 	fault   float64
 }
 
-// triplesOf lists the sets of finders that could be a symbol's, squarest first.
+// triplesOf lists the sets of finders that could be a symbol's, squarest first. The clearest finders are tried in every
+// way. Where there are more, as in a picture tiled with symbols, each is also tried with its nearest neighbours.
 func triplesOf(finders []finder) (triples []triple) {
-	const most, mostFault = 48, 1.1
+	const clearest, neighbours = 48, 16
 	slices.SortStableFunc(finders, func(a, b finder) int { return cmp.Compare(float64(b.hits)*b.module, float64(a.hits)*a.module) })
-	finders = finders[:min(len(finders), most)]
-	for _, a := range finders {
-		for _, b := range finders {
-			for _, c := range finders {
-				right, down := b.centre.Minus(a.centre), c.centre.Minus(a.centre)
-				if a.inverted != b.inverted || a.inverted != c.inverted || right.Cross(down) <= 0 {
-					continue
-				}
-				width, height := b.centre.Distance(a.centre), c.centre.Distance(a.centre)
-				modules := (width + height) * 1.5 / (a.module + b.module + c.module)
-				fault := 1.5*math.Abs(right.Dot(down))/(width*height) + math.Abs(math.Log(width/height)) +
-					1.2*math.Log(max(a.module, b.module, c.module)/min(a.module, b.module, c.module))
-				if fault < mostFault && modules > 10 && modules < 230 {
-					triples = append(triples, triple{[3]finder{a, b, c}, fault + dsp.Clamp(modules, 0, 200)/2000})
-				}
-			}
-		}
+	some := finders[:min(len(finders), clearest)]
+	for _, a := range some {
+		triples = appendTriples(triples, a, some)
+	}
+	near := slices.Clone(finders)
+	for i := 0; len(finders) > clearest && i < len(finders); i++ {
+		a := finders[i]
+		slices.SortFunc(near, func(b, c finder) int { return cmp.Compare(a.remoteness(b), a.remoteness(c)) })
+		triples = appendTriples(triples, a, near[:neighbours])
 	}
 	slices.SortStableFunc(triples, func(a, b triple) int { return cmp.Compare(a.fault, b.fault) })
 	return triples
+}
+
+// remoteness is the square of the distance, and far more for a finder of another size.
+func (f finder) remoteness(o finder) float64 {
+	way, unlike := o.centre.Minus(f.centre), dsp.Square(dsp.Square(max(f.module, o.module)/min(f.module, o.module)))
+	return way.Dot(way) * unlike * unlike
+}
+
+// appendTriples adds those that have a as their top left.
+func appendTriples(triples []triple, a finder, others []finder) []triple {
+	const mostFault = 1.1
+	for _, b := range others {
+		for _, c := range others {
+			right, down := b.centre.Minus(a.centre), c.centre.Minus(a.centre)
+			if a.inverted != b.inverted || a.inverted != c.inverted || right.Cross(down) <= 0 {
+				continue
+			}
+			width, height := b.centre.Distance(a.centre), c.centre.Distance(a.centre)
+			modules := (width + height) * 1.5 / (a.module + b.module + c.module)
+			fault := 1.5*math.Abs(right.Dot(down))/(width*height) + math.Abs(math.Log(width/height)) +
+				1.2*math.Log(max(a.module, b.module, c.module)/min(a.module, b.module, c.module))
+			if fault < mostFault && modules > 10 && modules < 230 {
+				triples = append(triples, triple{[3]finder{a, b, c}, fault + dsp.Clamp(modules, 0, 200)/2000})
+			}
+		}
+	}
+	return triples
+}
+
+// timed reports whether modules alternate between the finders, as a symbol's timing patterns do. Among tiled symbols,
+// the finders of neighbours make just as good a square, but have a quiet zone between them.
+func (t *triple) timed(luma pixels.Plane) bool {
+	// A timing pattern lies this many modules from the finders' centres, and starts this far along.
+	const beside, margin = 3, 4
+	// Data switches about this often for each module, and a timing pattern once.
+	const leastSwitches = 0.75
+	a := t.corners[0]
+	for k := range 2 {
+		along, other := t.corners[1+k].centre.Minus(a.centre), t.corners[2-k].centre.Minus(a.centre)
+		length, module := along.Distance(unit.Point{}), (a.module+t.corners[1+k].module)/2
+		start := a.centre.Plus(other.Times(beside * module / other.Distance(unit.Point{})))
+		ring := a.centre.Plus(along.Times(2 * a.module / length))
+		level := (luma.Sample(a.centre.X, a.centre.Y) + luma.Sample(ring.X, ring.Y)) / 2
+		switches, light := 0, !a.inverted
+		for at := margin * module; at < length-margin*module; at += module / 3 {
+			if p := start.Plus(along.Times(at / length)); (luma.Sample(p.X, p.Y) > level) != light {
+				switches, light = switches+1, !light
+			}
+		}
+		if float64(switches) < leastSwitches*(length/module-2*margin) {
+			return false
+		}
+	}
+	return true
 }

@@ -75,9 +75,27 @@ func search(reach float64, score func(offset unit.Point) float64) (best unit.Poi
 		}
 	}
 	for _, d := range []unit.Point{{X: step}, {Y: step}, {X: step}, {Y: step}} {
-		best = best.Plus(d.Times(dsp.Vertex(score(best.Minus(d)), score(best), score(best.Plus(d)))))
+		best = best.Plus(d.Times(summit(func(steps float64) float64 { return score(best.Plus(d.Times(steps))) })))
 	}
 	return best
+}
+
+// summit is the offset, in steps, of the top of a score. Large, sharp modules score alike over most of their width,
+// and the top is then the middle of that plateau.
+func summit(score func(steps float64) float64) float64 {
+	// Scores within this share of each other are alike.
+	const alike, reach, fine = 1e-3, 2.5, 0.125
+	before, at, after := score(-1), score(0), score(1)
+	if math.Abs(max(before, after)-at) > alike*math.Abs(at) {
+		return dsp.Vertex(before, at, after)
+	}
+	var plateau []float64
+	for steps := -reach; steps <= reach; steps += fine {
+		if score(steps) >= at-alike*math.Abs(at) {
+			plateau = append(plateau, steps)
+		}
+	}
+	return dsp.Mean(plateau)
 }
 
 // locate finds a pattern near a place of the lattice. Match is its correlation there.

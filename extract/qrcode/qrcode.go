@@ -18,6 +18,7 @@ type Follower struct {
 	roi     unit.Box
 	// pictures says that the frames are separate pictures, or so few that each is worth a full search.
 	pictures bool
+	crowded  bool
 
 	scanner         scanner
 	reduced         pixels.Plane
@@ -121,28 +122,48 @@ func (f *Follower) offer(t *track, frame *video.Frame, luma pixels.Plane) bool {
 }
 
 func (f *Follower) search(frame *video.Frame, luma pixels.Plane) {
-	const mostTracks, mostTrials = 64, 24
+	// Failures are the trials that find no symbol. Triples with timing patterns get as many again.
+	const mostFailures = 24
 	f.findFinders(luma)
-	taken := func(c finder) bool {
-		return slices.ContainsFunc(f.tracks, func(t *track) bool {
-			if t.lost > 0 || t.failed > 2 && t.decoded || f.pictures && t.failed > 0 {
-				return false
+	finders := slices.DeleteFunc(f.scanner.finders, func(c finder) bool {
+		return slices.ContainsFunc(f.tracks, func(t *track) bool { return f.claims(t, c) })
+	})
+	triples, taken := triplesOf(finders), map[finder]bool{}
+	for _, needsTiming := range []bool{true, false} {
+		failures := 0
+		for i := 0; i < len(triples) && failures <= mostFailures+len(f.tracks); i++ {
+			corners := triples[i].corners
+			if taken[corners[0]] || taken[corners[1]] || taken[corners[2]] || triples[i].timed(luma) != needsTiming {
+				continue
 			}
-			inverse, at := t.Map.Inverse(), t.Lens.Straighten(c.centre)
-			return unit.Box{W: float64(t.side), H: float64(t.side)}.Holds(inverse.Apply(at.X, at.Y))
-		})
-	}
-	trials := 0
-	for _, triple := range triplesOf(slices.DeleteFunc(f.scanner.finders, taken)) {
-		if slices.ContainsFunc(triple.corners[:], taken) {
-			continue
+			if len(f.tracks) >= mostSymbols {
+				f.crowded = true
+				return
+			}
+			t := f.adopt(latticesOf(luma, triples[i]), frame, luma)
+			if t == nil || !t.decoded {
+				failures++
+			}
+			for k := 0; t != nil && k < len(finders); k++ {
+				if f.claims(t, finders[k]) {
+					taken[finders[k]] = true
+				}
+			}
 		}
-		if trials++; trials > mostTrials+len(f.tracks) || len(f.tracks) >= mostTracks {
-			return
-		}
-		f.adopt(latticesOf(luma, triple), frame, luma)
 	}
 }
+
+// claims reports whether a finder lies within a symbol that is being read.
+func (f *Follower) claims(t *track, c finder) bool {
+	if t.lost > 0 || t.failed > 2 && t.decoded || f.pictures && t.failed > 0 {
+		return false
+	}
+	inverse, at := t.Map.Inverse(), t.Lens.Straighten(c.centre)
+	return unit.Box{W: float64(t.side), H: float64(t.side)}.Holds(inverse.Apply(at.X, at.Y))
+}
+
+// Crowded reports whether a picture had more symbols than can be followed.
+func (f *Follower) Crowded() bool { return f.crowded }
 
 func (f *Follower) findFinders(luma pixels.Plane) {
 	s, step, shift := &f.scanner, 2+min(luma.W, luma.H)/180, 3
@@ -166,8 +187,8 @@ func (f *Follower) findFinders(luma pixels.Plane) {
 }
 
 // adopt starts a track with the lattice that decodes, or else with the one whose timing patterns show best. A
-// track that was lost there keeps its name.
-func (f *Follower) adopt(lattices []lattice, frame *video.Frame, luma pixels.Plane) {
+// track that was lost there keeps its name. It returns nil if it starts none.
+func (f *Follower) adopt(lattices []lattice, frame *video.Frame, luma pixels.Plane) *track {
 	const leastTiming = 0.45
 	var best *track
 	most := float32(leastTiming)
@@ -184,19 +205,20 @@ func (f *Follower) adopt(lattices []lattice, frame *video.Frame, luma pixels.Pla
 			}
 			shown := timing(t.soften(t.sample(luma, nil, f.levels[:0]), 0.16, f.modules[:0]), t.side)
 			if (shown > leastTiming || f.pictures) && f.offer(t, frame, luma) {
-				f.keep(t)
-				return
+				return f.keep(t)
 			}
 			if shown > most && old < 0 {
 				best, most = t, shown
 			}
 		}
 	}
-	if best != nil && !f.pictures {
-		f.keep(best)
+	if best == nil || f.pictures {
+		return nil
 	}
+	return f.keep(best)
 }
 
-func (f *Follower) keep(t *track) {
+func (f *Follower) keep(t *track) *track {
 	f.tracks, f.lastID = append(slices.DeleteFunc(f.tracks, func(o *track) bool { return o.id == t.id }), t), max(f.lastID, t.id)
+	return t
 }

@@ -26,7 +26,7 @@ type gatherer struct {
 	lights  map[decoders.LightID]*lightRecord
 	// nextFrame is the first frame that no window has held yet.
 	nextFrame int
-	crowded   bool
+	warnings  []string
 	analysed  int
 }
 
@@ -139,12 +139,9 @@ func (g *gatherer) sourceOf(f *decoders.Finding) *source {
 }
 
 func (g *gatherer) report() *report.Report {
-	r := &report.Report{Schema: report.Schema, Video: g.video, Warnings: []string{}, Sources: []report.Source{}}
+	r := &report.Report{Schema: report.Schema, Video: g.video, Warnings: append([]string{}, g.warnings...), Sources: []report.Source{}}
 	if step := unit.UsualStep(g.times); step > 0 {
 		r.Video.FPS = unit.Hertz(math.Round(1e3/float64(step)) / 1e3)
-	}
-	if g.crowded {
-		r.Warnings = append(r.Warnings, "more lights changed at once than can be followed; --roi narrows the search")
 	}
 	if g.options.Detail {
 		r.Times = g.times

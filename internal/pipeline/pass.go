@@ -94,6 +94,8 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 		return err
 	}
 	err := lights.Finish()
-	g.crowded = lights.Crowded()
+	if lights.Crowded() {
+		g.warnings = append(g.warnings, "more lights changed at once than can be followed; --roi narrows the search")
+	}
 	return err
 }

@@ -67,7 +67,11 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 				series.session = reader.NewSession()
 			}
 			thorough := info.Still || info.Pictures && info.Frames <= 64 || info.Frames > 0 && info.Frames <= fewFrames
-			watchers = append(watchers, symbolWatcher{qrcode.NewFollower(series.session, g.options.ROI, thorough), func() {
+			follower := qrcode.NewFollower(series.session, g.options.ROI, thorough)
+			watchers = append(watchers, symbolWatcher{follower, func() {
+				if follower.Crowded() {
+					g.warnings = append(g.warnings, "the picture has more QR symbols than can be followed; --roi narrows the search")
+				}
 				for _, f := range series.session.Finish() {
 					g.sources = append(g.sources, &source{Finding: f})
 				}
