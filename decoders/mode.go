@@ -48,3 +48,9 @@ type Demodulator interface {
 	// light that it looked at and turned down. It keeps nothing between calls.
 	Demodulate(w *Window) []Finding
 }
+
+// ColourReader is a demodulator that may need lights to be found in each of some colours apart.
+type ColourReader interface {
+	// Colours is empty where each light is to be measured in whichever colour it stands out in.
+	Colours() []Colour
+}

@@ -42,6 +42,9 @@ type Packet struct {
 	Fields []Field
 	// Corrected counts the symbols that error correction changed or restored.
 	Corrected int
+	// Continues says that the packet is a character of a text, and follows the one before with no pause. A report
+	// joins such packets.
+	Continues bool
 
 	// Problem says in a few words why a damaged packet is damaged.
 	Problem string

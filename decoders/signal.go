@@ -39,6 +39,8 @@ type Light struct {
 	ID LightID
 	// Box is the whole light where it is first seen.
 	Box Box
+	// Colour is the channel of the picture that the light was found in, where a ColourReader asked for that.
+	Colour Colour
 	// Trace has one sample for each frame of the window.
 	Trace []Sample
 	// Swing is the range of the light's brightness as a share of its brightest, before Trace was scaled.
@@ -55,6 +57,16 @@ type Light struct {
 	// window's lights, and is nil if there is none.
 	Twin *Light
 }
+
+// Colour is one channel of a picture.
+type Colour string
+
+// The channels.
+const (
+	Red   Colour = "red"
+	Green Colour = "green"
+	Blue  Colour = "blue"
+)
 
 // Sample is a light in one frame. Levels are linear in light, with the background and exposure drift taken out:
 // 0 is the lamp unlit and 1 is the brightest that it gets.

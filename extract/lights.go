@@ -28,6 +28,9 @@ type Lights struct {
 	// giveBack takes the frames that are no longer needed. Without it they are copied, into spare ones if there are any.
 	giveBack func(*video.Frame)
 	spare    []*video.Frame
+	// colour is the one that is searched, if the colours are split, and others has the searches of the rest.
+	colour decoders.Colour
+	others []*Lights
 
 	// ignored has the screens, in which no lights are sought.
 	ignored []unit.Box
@@ -74,10 +77,24 @@ func delayFor(width, height int) int {
 }
 
 // Crowded reports whether more lights changed at once than can be followed.
-func (l *Lights) Crowded() bool { return l.points != nil && (l.points.Crowded() || l.areas.Crowded()) }
+func (l *Lights) Crowded() bool {
+	return slices.ContainsFunc(l.inEachColour(), func(l *Lights) bool { return l.points != nil && (l.points.Crowded() || l.areas.Crowded()) })
+}
 
 // Add takes the next frame, which must stay as it is until Search returns.
 func (l *Lights) Add(f *video.Frame) {
+	for _, search := range l.inEachColour() {
+		search.add(search.own(f))
+	}
+	if l.giveBack != nil && !l.borrows() {
+		l.giveBack(f)
+	}
+}
+
+// borrows reports whether the frames that are added are kept as they are.
+func (l *Lights) borrows() bool { return l.giveBack != nil && l.colour == "" }
+
+func (l *Lights) add(f *video.Frame) {
 	// A picture with fewer cells than this across can hold no light and its surroundings.
 	const leastCells = 4
 	w := &l.window
@@ -87,15 +104,16 @@ func (l *Lights) Add(f *video.Frame) {
 	}
 	w.Times = append(w.Times, f.Time)
 	if min(w.Width, w.Height) >= leastCells*scene.CellFor(w.Width, w.Height) {
-		l.film.Add(l.own(f), w.FirstFrame+len(w.Times)-1)
-	} else if l.measured++; l.giveBack != nil {
-		l.giveBack(f)
+		l.film.Add(f, w.FirstFrame+len(w.Times)-1)
+	} else {
+		l.measured++
+		l.release(f)
 	}
 }
 
 // own is a frame that stays as it is for as long as it is needed.
 func (l *Lights) own(f *video.Frame) *video.Frame {
-	if l.giveBack != nil {
+	if l.borrows() {
 		return f
 	}
 	if len(l.spare) == 0 {
@@ -103,6 +121,10 @@ func (l *Lights) own(f *video.Frame) *video.Frame {
 	}
 	own := l.spare[len(l.spare)-1]
 	l.spare, own.Index, own.Time = l.spare[:len(l.spare)-1], f.Index, f.Time
+	if l.colour != "" {
+		paintGrey(own, f, l.colour)
+		return own
+	}
 	copy(own.Y, f.Y)
 	copy(own.U, f.U)
 	copy(own.V, f.V)
@@ -110,7 +132,7 @@ func (l *Lights) own(f *video.Frame) *video.Frame {
 }
 
 func (l *Lights) release(f *video.Frame) {
-	if l.giveBack != nil {
+	if l.borrows() {
 		l.giveBack(f)
 	} else {
 		l.spare = append(l.spare, f)
@@ -119,6 +141,13 @@ func (l *Lights) release(f *video.Frame) {
 
 // Search follows the lights through the frames since the last call, and seeks new ones outside the given boxes.
 func (l *Lights) Search(ignored []decoders.Box) error {
+	for _, search := range l.inEachColour() {
+		search.search(ignored)
+	}
+	return l.emitFull()
+}
+
+func (l *Lights) search(ignored []decoders.Box) {
 	// Screens are ignored with this share of their size around them, for their glare and their motion.
 	const margin = 1.0 / 12
 	if len(l.film.Views) > 1 && l.searched < l.film.End() {
@@ -132,7 +161,6 @@ func (l *Lights) Search(ignored []decoders.Box) error {
 		l.points.Link(end-point.LookAround, end-min(delay/2, mostLookAhead), l.hider())
 		l.measure(end - delay)
 	}
-	return l.emitFull()
 }
 
 // mostLookAhead is the number of frames after which a new track's way is as clear as it gets.
@@ -193,18 +221,25 @@ func (l *Lights) measure(until int) {
 
 // Finish hands on the last window.
 func (l *Lights) Finish() error {
-	if len(l.film.Views) > 1 {
-		if l.searched < l.film.End() {
-			l.sight()
-		}
-		l.points.Link(l.film.End(), l.film.End(), l.hider())
-		l.measure(l.film.End())
-		for _, a := range l.areas.Areas() {
-			a.Close()
-		}
+	for _, search := range l.inEachColour() {
+		search.finish()
 	}
 	if len(l.window.Times) == 0 {
 		return nil
 	}
 	return l.emitWindow(len(l.window.Times))
+}
+
+func (l *Lights) finish() {
+	if len(l.film.Views) <= 1 {
+		return
+	}
+	if l.searched < l.film.End() {
+		l.sight()
+	}
+	l.points.Link(l.film.End(), l.film.End(), l.hider())
+	l.measure(l.film.End())
+	for _, a := range l.areas.Areas() {
+		a.Close()
+	}
 }

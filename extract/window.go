@@ -61,14 +61,20 @@ func (l *Lights) emitFull() error {
 	if err := l.emitWindow(count); err != nil {
 		return err
 	}
-	dropped := count * 3 / 5
-	w.FirstFrame += dropped
-	w.Times = slices.Delete(w.Times, 0, dropped)
+	for _, search := range l.inEachColour() {
+		search.forget(count * 3 / 5)
+	}
+	return nil
+}
+
+// forget drops the first frames of the window.
+func (l *Lights) forget(frames int) {
+	w := &l.window
+	w.FirstFrame, w.Times = w.FirstFrame+frames, slices.Delete(w.Times, 0, frames)
 	l.gone = slices.DeleteFunc(l.gone, func(t tracked) bool { return t.End() <= w.FirstFrame })
 	for _, t := range l.all() {
 		t.Forget(w.FirstFrame)
 	}
-	return nil
 }
 
 func (l *Lights) newID() decoders.LightID {
@@ -79,18 +85,28 @@ func (l *Lights) newID() decoders.LightID {
 func (l *Lights) emitWindow(count int) error {
 	w := l.window
 	w.Times = w.Times[:count]
-	for _, t := range l.all() {
-		w.Lights = append(w.Lights, t.Lights(w.FirstFrame, count, l.newID)...)
-	}
-	w.Lights = withoutEchoes(w.Lights)
-	// In a video, stripes that never move are as likely blinds as a lamp, so they count only where nothing else does.
-	if l.emitted++; l.emitted == 1 && len(w.Lights) == 0 {
-		for _, light := range l.standing {
-			light.ID = l.newID()
-			light.Trace = append(light.Trace, make([]decoders.Sample, count-1)...)
-			light.Stripes.Profiles = append(light.Stripes.Profiles, make([]decoders.Profile, count-1)...)
-			w.Lights = append(w.Lights, light)
+	for _, search := range l.inEachColour() {
+		for _, light := range search.lights(count, l.newID) {
+			light.Colour, w.Lights = search.colour, append(w.Lights, light)
 		}
 	}
 	return l.emit(&w)
+}
+
+// lights gives the signals of the window's first frames.
+func (l *Lights) lights(count int, newID func() decoders.LightID) (lights []*decoders.Light) {
+	for _, t := range l.all() {
+		lights = append(lights, t.Lights(l.window.FirstFrame, count, newID)...)
+	}
+	lights = withoutEchoes(lights)
+	// In a video, stripes that never move are as likely blinds as a lamp, so they count only where nothing else does.
+	if l.emitted++; l.emitted == 1 && len(lights) == 0 {
+		for _, light := range l.standing {
+			light.ID = newID()
+			light.Trace = append(light.Trace, make([]decoders.Sample, count-1)...)
+			light.Stripes.Profiles = append(light.Stripes.Profiles, make([]decoders.Profile, count-1)...)
+			lights = append(lights, light)
+		}
+	}
+	return lights
 }

@@ -65,13 +65,14 @@ func (r *Report) WriteTable(w io.Writer) error {
 }
 
 func (s *Source) rows(number int) (rows [][]string) {
+	isText := s.Mode == "morse" || s.Mode == "uart"
 	lead := []string{strconv.Itoa(number), string(s.Mode), s.Box.String()}
 	if len(s.Packets) == 0 {
 		return [][]string{append(lead, "", "", "", "", "")}
 	}
 	for i := 0; i < len(s.Packets); {
 		first, count := &s.Packets[i], 0
-		for ; i < len(s.Packets) && s.Packets[i].Status == first.Status && s.Packets[i].ID == first.ID && s.Packets[i].content() == first.content(); i++ {
+		for ; i < len(s.Packets) && s.Packets[i].Status == first.Status && s.Packets[i].ID == first.ID && s.Packets[i].content(isText) == first.content(isText); i++ {
 			count++
 		}
 		status := string(first.Status)
@@ -79,19 +80,20 @@ func (s *Source) rows(number int) (rows [][]string) {
 			status += " (" + string(first.Check) + ")"
 		}
 		span := fmt.Sprintf("%.2f–%.2f", float64(first.Start), float64(s.Packets[i-1].End))
-		rows, lead = append(rows, slices.Concat(lead, []string{span, fmt.Sprint(count, "×"), status, safetext.Short(first.ID, 34), first.content()})), make([]string, len(lead))
+		rows, lead = append(rows, slices.Concat(lead, []string{span, fmt.Sprint(count, "×"), status, safetext.Short(first.ID, 34), first.content(isText)})), make([]string, len(lead))
 	}
 	return rows
 }
 
-func (p *Packet) content() string {
+// content shows a short text as hex, since it is more likely a number, unless the mode sends text.
+func (p *Packet) content(isText bool) string {
 	const width = 40
 	switch {
 	case p.Status != OK:
 		return safetext.Short(p.Problem, 2*width)
 	case p.PayloadSHA256 != "":
 		return fmt.Sprintf("%d bytes, %s", p.PayloadBits/8, safetext.Short(p.hashed(), width-14))
-	case len(p.Text) > 3:
+	case len(p.Text) > 3 || p.Text != "" && isText:
 		return `"` + safetext.Short(p.Text, width) + `"`
 	case len(p.Payload) > width:
 		return fmt.Sprintf("%s (%d bits)", safetext.Short(p.Payload, width-12), p.PayloadBits)
@@ -142,6 +144,9 @@ func (s *Source) remarks() (lines []string) {
 			lines = append(lines, "lamp "+l.UniqueID)
 		}
 	}
+	if s.Mode == "morse" && s.GoodPackets() > 0 {
+		lines = append(lines, `the text is "`+safetext.Short(s.words(), 400)+`"`)
+	}
 	lines = append(lines, s.Notes...)
 	if a := s.Analysis; a != nil {
 		if lines = append(lines, a.Summary); a.RowTime > 0 {
@@ -155,4 +160,15 @@ func (s *Source) remarks() (lines []string) {
 		lines = append(lines, fmt.Sprintf("%-8s %.2f  %s", c.Mode, c.Score, c.Why))
 	}
 	return lines
+}
+
+// words is the packets' texts in a row, with a mark for each that is damaged.
+func (s *Source) words() string {
+	words := make([]string, len(s.Packets))
+	for i := range s.Packets {
+		if words[i] = "…"; s.Packets[i].Status == OK {
+			words[i] = s.Packets[i].Text
+		}
+	}
+	return strings.Join(words, " ")
 }

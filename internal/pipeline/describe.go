@@ -18,7 +18,7 @@ const roiMargin = 40
 // describe puts a source in the report's terms.
 func (g *gatherer) describe(s *source) report.Source {
 	out := report.Source{
-		Mode: s.Mode, Packets: packetsOf(s.Packets), Config: packetsOf(s.Config), Missed: s.Missed,
+		Mode: s.Mode, Packets: packetsOf(joinCharacters(s.Packets)), Config: packetsOf(s.Config), Missed: s.Missed,
 		Estimates: tidy(s.Estimates), Notes: s.Notes,
 	}
 	for _, setting := range s.Found {

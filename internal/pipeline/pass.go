@@ -6,6 +6,7 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/video"
@@ -58,6 +59,11 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 	// Above 4K, shorter blocks keep the frames that are held within bounds.
 	const blockPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
+	for _, m := range g.modes {
+		if reader, ok := m.Codec.(decoders.ColourReader); ok {
+			lights.SplitColours(reader.Colours())
+		}
+	}
 	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.Info.Width*reader.Info.Height)))
 	var free chan *video.Frame
 	giveBack := func(f *video.Frame) { free <- f }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
 )
 
 // source is the findings of one transmitter, joined across windows.
@@ -71,7 +72,7 @@ func mergePackets(have, more []decoders.Packet) []decoders.Packet {
 			continue
 		}
 		for _, i := range twins {
-			replaced[i] = true
+			replaced[i], p.Continues = true, p.Continues || have[i].Continues
 		}
 		have = append(have, p)
 	}
@@ -98,4 +99,21 @@ func isBetter(a, b *decoders.Packet) bool {
 		return a.OK()
 	}
 	return a.End-a.Start > 1.01*(b.End-b.Start)
+}
+
+// joinCharacters makes one packet of the characters of a text that follow each other with no pause and fare alike.
+// It comes after the windows are merged, since those cut a text anywhere.
+func joinCharacters(packets []decoders.Packet) (joined []decoders.Packet) {
+	// An endless text is cut after this many bits.
+	const longest = 8 * 1024
+	for _, p := range packets {
+		n := len(joined)
+		if n == 0 || !p.Continues || joined[n-1].Problem != p.Problem || joined[n-1].Payload.Len >= longest {
+			joined = append(joined, p)
+			continue
+		}
+		last := &joined[n-1]
+		last.End, last.Text, last.Payload = p.End, last.Text+p.Text, codes.ValueOfBytes(slices.Concat(last.Payload.Bytes, p.Payload.Bytes))
+	}
+	return joined
 }

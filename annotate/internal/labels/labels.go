@@ -18,7 +18,7 @@ import (
 // numbered fixes the classes' numbers, so that datasets of different releases can be joined. Only append to it.
 var numbered = []decoders.ModeName{
 	decoders.Unknown, "ufsook", "twinkle", "vppm", "s2psk", "s8psk", "ds8psk", "hspsk", "rsfsk", "cmfsk", "cook", "qr", "aql", "haql", "ook", "fsk",
-	"pixnet", "pixnet3d",
+	"pixnet", "pixnet3d", "morse", "uart",
 }
 
 // Classes lists every mode. One that has no fixed number yet comes last.

@@ -170,7 +170,7 @@ func (s *Scenario) Build() (*Take, error) {
 		} else if src.parts, err = placeLamps(&t, sent, &c); err != nil {
 			return nil, err
 		}
-		if take.Scene.Colour = take.Scene.Colour || cmp.Or(t.Colour, sim.White) != sim.White; t.Body {
+		if take.Scene.Colour = take.Scene.Colour || cmp.Or(t.Colour, sim.White) != sim.White || len(sent.Lamps) > 0 && sent.Lamps[0].Colour != ""; t.Body {
 			take.Scene.Layers = append(take.Scene.Layers, bodyBehind(src.parts))
 		}
 		for _, p := range src.parts {

@@ -29,6 +29,9 @@ func (t *Take) Signals(noise float64) *decoders.Window {
 			continue
 		}
 		if light := idealLight(lamp, c, shots, noisy); light != nil {
+			if slices.Contains([]sim.Colour{sim.Red, sim.Green, sim.Blue}, lamp.Colour) {
+				light.Colour = decoders.Colour(lamp.Colour)
+			}
 			light.ID, light.Noise = decoders.LightID(len(w.Lights)+1), noise
 			w.Lights = append(w.Lights, light)
 		}

@@ -25,8 +25,9 @@ type TrueSource struct {
 	Sent []emit.Sent
 	// Moves says that the source has a course of its own.
 	Moves bool
-	// Parts is as in emit.Transmission.
-	Parts []emit.Message
+	// Stream and Parts are as in emit.Transmission.
+	Stream bool
+	Parts  []emit.Message
 
 	parts []part
 }
@@ -37,7 +38,7 @@ func (t *Take) Truth() Truth {
 	shots, picture := c.Shots(t.Scene.Seed), unit.Box{W: float64(c.Width), H: float64(c.Height)}
 	truth := Truth{Camera: *c, shots: shots}
 	for _, s := range t.sources {
-		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Moves: s.Course != sim.Course{}, Parts: s.sent.Parts, parts: s.parts}
+		src := TrueSource{Mode: s.Mode, Settings: s.Settings, Moves: s.Course != sim.Course{}, Stream: s.sent.Stream, Parts: s.sent.Parts, parts: s.parts}
 		for i := range shots {
 			src.Boxes = append(src.Boxes, s.box(&shots[i]).Intersect(picture))
 		}

@@ -2,6 +2,7 @@
 package trial
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -45,11 +46,12 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 		got := &r.Sources[i]
 		var sent []emit.Sent
 		var parts []emit.Message
+		var text []byte
 		invented := got.Mode != decoders.Unknown
 		for _, want := range truth.Sources {
 			// A source with too few or too many lamps is a fault, but what it sends is not wrong.
 			if parts, invented = append(parts, want.Parts...), invented && !isMatch(got, want); isMatch(got, want) || overlaps(got, want) {
-				sent = append(sent, want.Sent...)
+				sent, text = append(sent, want.Sent...), append(text, textOf(want)...)
 			}
 		}
 		if invented {
@@ -58,7 +60,7 @@ func Judge(r *report.Report, truth synth.Truth) *Outcome {
 		for _, p := range got.Packets {
 			switch {
 			case p.Status != report.OK || slices.ContainsFunc(parts, func(m emit.Message) bool { return carries(&p, m) }):
-			case slices.ContainsFunc(sent, func(s emit.Sent) bool { return carries(&p, s.Message) }):
+			case slices.ContainsFunc(sent, func(s emit.Sent) bool { return carries(&p, s.Message) }) || len(p.Data) > 0 && bytes.Contains(text, p.Data):
 				o.Good++
 			default:
 				o.Wrong++
@@ -93,9 +95,13 @@ func (o *Outcome) judgeDelivery(want synth.TrueSource, length unit.Seconds) {
 	if len(messages) == 0 && len(want.Sent) > 0 {
 		messages = append(messages, want.Sent[0].Message)
 	}
+	var text []byte
+	for i := 0; want.Stream && i < len(good); i++ {
+		text = append(text, good[i].Data...)
+	}
 	delivered := 0
 	for _, m := range messages {
-		if slices.ContainsFunc(good, func(p report.Packet) bool { return carries(&p, m) }) {
+		if want.Stream && bytes.Contains(text, m.Payload.Bytes) || slices.ContainsFunc(good, func(p report.Packet) bool { return carries(&p, m) }) {
 			delivered++
 		}
 	}
@@ -105,6 +111,14 @@ func (o *Outcome) judgeDelivery(want synth.TrueSource, length unit.Seconds) {
 	case float64(delivered) < streamShare*float64(len(messages)):
 		o.Faults = append(o.Faults, fmt.Sprintf("%s: %d of %d messages", want.Mode, delivered, len(messages)))
 	}
+}
+
+// textOf is all that a stream of text sent, in a row.
+func textOf(want synth.TrueSource) (text []byte) {
+	for i := 0; want.Stream && i < len(want.Sent); i++ {
+		text = append(text, want.Sent[i].Payload.Bytes...)
+	}
+	return text
 }
 
 func carries(p *report.Packet, m emit.Message) bool {

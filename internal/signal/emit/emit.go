@@ -27,6 +27,8 @@ type Transmission struct {
 	Cycle unit.Seconds
 	// Sent lists each packet as a report should give it, in time order.
 	Sent []Sent
+	// Stream says that the packets are text, of which any stretch of characters is right too.
+	Stream bool
 	// Parts lists what single lamps send of a message that several share. Read alone, they are not wrong.
 	Parts []Message
 	// Setup is a camera that suits the transmission.
@@ -38,6 +40,8 @@ type Lamp struct {
 	Wave *Wave
 	// X and Y place the lamp in the layout, in units of the distance between neighbouring LEDs.
 	X, Y float64
+	// Colour is red, green or blue for an LED whose colour is part of the protocol.
+	Colour string
 }
 
 // DisplayRate is that of a screen which names no other.
@@ -100,6 +104,15 @@ type Setup struct {
 	Blur, Distance float64
 	// CRF is the compression that the mode needs the camera to stay under.
 	CRF int
+}
+
+// SetupForChips films slow chips frame by frame, and fast ones as stripes.
+func SetupForChips(rate unit.Hertz, cycle unit.Seconds) Setup {
+	const fastestTrace = 15
+	if rate <= fastestTrace {
+		return Setup{Length: 3.3 * cycle}
+	}
+	return Setup{Width: 960, Height: 540, LampSize: 0.8, Length: max(1, 6*cycle)}
 }
 
 // Repeat is the transmission of some lamps in a row, for which cycle appends one repeat of the message and

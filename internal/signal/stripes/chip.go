@@ -16,6 +16,9 @@ type Clock struct {
 	Chip, Spill float64
 	// Fit runs from 0 to 1, where every edge is on the grid.
 	Fit float64
+	// Free says that each edge starts the count afresh, as with a transmitter that times its pulses one by one, or
+	// pauses for any length.
+	Free bool
 }
 
 // batchEdges is how many edges in a row are expected to keep one phase.
@@ -55,7 +58,7 @@ func clockOf(batches [][]Edge, chip float64) Clock {
 	}
 	// Rising and falling edges half a chip apart are those of a clock twice as fast.
 	spill := dsp.Cycles(apart)
-	return Clock{chip, chip * spill / 2, size / count * min(1, 10*(0.5-math.Abs(spill)))}
+	return Clock{Chip: chip, Spill: chip * spill / 2, Fit: size / count * min(1, 10*(0.5-math.Abs(spill)))}
 }
 
 // leastFit is what a clock must reach to be worth trying.
@@ -124,8 +127,7 @@ type Strand struct {
 func (l *Lamp) Slice(c Clock) (strands []Strand) {
 	for k := range l.Frames {
 		if f := &l.Frames[k]; len(f.Edges) >= 2 {
-			s := Strand{Frame: f, Bounds: c.bounds(f)}
-			if s.sample(); len(s.Soft) > 0 {
+			if s := c.slice(f); len(s.Soft) > 0 {
 				strands = append(strands, s)
 			}
 		}
@@ -133,14 +135,19 @@ func (l *Lamp) Slice(c Clock) (strands []Strand) {
 	return strands
 }
 
+func (c Clock) slice(f *Frame) Strand {
+	if c.Free {
+		return c.sliceFreely(f)
+	}
+	s := Strand{Frame: f, Bounds: c.bounds(f)}
+	s.sample()
+	return s
+}
+
 func (c Clock) bounds(f *Frame) (bounds []float64) {
 	sums := make([]complex128, len(f.Edges)+1)
 	for i, e := range f.Edges {
-		at := e.At - c.Spill
-		if e.Rising {
-			at = e.At + c.Spill
-		}
-		sums[i+1] = sums[i] + dsp.Turn(at/c.Chip)
+		sums[i+1] = sums[i] + dsp.Turn(c.switched(e)/c.Chip)
 	}
 	edge := 0
 	bounds = make([]float64, 0, int(float64(len(f.Level))/c.Chip)+2)
@@ -175,6 +182,15 @@ func (s *Strand) sample() {
 		middle, edges := (s.Bounds[i]+s.Bounds[i+1])/2, s.Frame.Edges
 		if s.Soft[i] < 0 && (middle < edges[0].At || middle > edges[len(edges)-1].At) || s.Bounds[i] < 0 || s.Bounds[i+1] > n {
 			s.Soft[i] *= 0.45
+		}
+	}
+}
+
+// Invert makes dark chips the ones.
+func Invert(strands []Strand) {
+	for _, s := range strands {
+		for i := range s.Soft {
+			s.Soft[i] = -s.Soft[i]
 		}
 	}
 }

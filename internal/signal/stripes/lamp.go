@@ -74,8 +74,8 @@ func OfTrace(w *decoders.Window, light *decoders.Light) *Lamp {
 	if len(seen) < leastLines || period <= 0 {
 		return nil
 	}
-	low := dsp.Quantile(seen, 0.03)
-	swing := max(dsp.Quantile(seen, 0.97)-low, 0.05)
+	low, high := levelsOf(seen)
+	swing := max(high-low, 0.05)
 	l := &Lamp{Light: light, RowTime: period, FromTrace: true}
 	last := -1
 	for i, s := range light.Trace {
@@ -94,6 +94,18 @@ func OfTrace(w *decoders.Window, light *decoders.Light) *Lamp {
 	}
 	l.findEdges(min(float32(light.Noise)/swing, 0.06))
 	return l
+}
+
+// levelsOf gives a trace's unlit and lit levels. It sorts the samples.
+func levelsOf(seen []float32) (low, high float32) {
+	// This share of the samples at each end may be noise, unless the lamp rests at one level nearly all the time.
+	const stray, few = 0.03, 4
+	slices.Sort(seen)
+	last, cut := len(seen)-1, dsp.Round(stray*float64(len(seen)-1))
+	if seen[last-cut]-seen[cut] < (seen[last-few]-seen[few])/2 {
+		cut = few
+	}
+	return seen[cut], seen[last-cut]
 }
 
 // lineNoise takes the smoothest frames' second differences, since high tones have large ones too.
@@ -156,6 +168,26 @@ func (l *Lamp) Reverse() *Lamp {
 		}
 	}
 	return &r
+}
+
+// Ways lists the directions in which the lamp may be read, or only the given one if it is among them.
+func (l *Lamp) Ways(scan decoders.Scan) []*Lamp {
+	if l.FromTrace || l.Scan() == scan {
+		return []*Lamp{l}
+	}
+	reversed := l.Reverse()
+	if reversed.Scan() == scan {
+		return []*Lamp{reversed}
+	}
+	return []*Lamp{l, reversed}
+}
+
+// Hint is the length in lines of a chip at a rate, or 0 if the rate or the row time is not known.
+func (l *Lamp) Hint(rate unit.Hertz) float64 {
+	if rate == 0 || l.RowTime == 0 {
+		return 0
+	}
+	return float64(rate.Period() / l.RowTime)
 }
 
 // Thinned returns the lamp with at most that many of its frames, in runs from all through the recording.

@@ -1,0 +1,217 @@
+package morse
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/proof"
+	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/stripes"
+)
+
+// Demodulate reads each light, and then once more together with those that switch with it, as the LEDs of one lamp do.
+func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
+	taken := map[decoders.LightID]bool{}
+	for _, light := range w.Lights {
+		if taken[light.ID] {
+			continue
+		}
+		f := read(w, light)
+		if group := switchingWith(w, light, f.Score >= decoders.Floor); len(group) > 1 {
+			if joint := read(w, meanOf(group)); verdict.Good(joint.Packets) >= verdict.Good(f.Packets) && joint.Score >= decoders.Floor {
+				f = joint
+			}
+			f.Lamps = nil
+			for _, member := range group {
+				f.Lamps, taken[member.ID] = append(f.Lamps, decoders.Lamp{Light: member.ID}), true
+			}
+		}
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
+	f := decoders.Finding{Mode: name, Lamps: []decoders.Lamp{{Light: light.ID}}, Why: "its flashes are not of a short and a long length"}
+	lamp := stripes.OfTrace(w, light)
+	if lamp == nil {
+		return f
+	}
+	var all []character
+	var units []float64
+	lead, runs := 0.0, 0
+	for i := range lamp.Frames {
+		frame := &lamp.Frames[i]
+		k := keyingOf(frame)
+		if k == nil {
+			continue
+		}
+		all, units = append(all, k.characters(lamp, frame)...), append(units, k.units...)
+		lead, runs = lead+k.lead(), runs+len(k.runs)
+		if f.Why = k.objection(); f.Why != "" {
+			return f
+		}
+	}
+	if runs == 0 {
+		return f
+	}
+	if f.Score, f.Why = 0.2, objectionTo(all); f.Why != "" {
+		return f
+	}
+	if f.Score, f.Why = 0.3, "a light that changes at random could show as much"; lead < proof.Needed(len(w.Lights)) {
+		return f
+	}
+	if f.Why = "bits on a clock explain it as well"; lead < clockedLead(lamp)+proof.Likely {
+		return f
+	}
+	dotLength := unit.Seconds(dsp.Median(units)) * lamp.RowTime
+	f.Estimates.Clock, f.Found = dotLength.Rate(), []option.Setting{option.Found("wpm", math.Round(float64(10*unitAtOneWord/dotLength))/10)}
+	for _, ch := range all {
+		if f.Packets = append(f.Packets, ch.Packet); w.Detail {
+			f.Spans = append(append(f.Spans, ch.marks...), decoders.FieldSpan(decoders.FieldPayload, ch.Start, ch.End))
+		}
+	}
+	verdict.Rate(&f, fmt.Sprintf("dots, dashes and gaps have a lead of %.0f over no transmitter", lead), decoders.Floor)
+	return f
+}
+
+// keyingOf returns nil for a stretch of a trace that plainly is no Morse code, which is nearly every one.
+func keyingOf(frame *stripes.Frame) *keying {
+	// The shortest message is two characters. A dot must last leastDot frames, and the two levels must explain
+	// leastLevels of the variance. Short and long flashes must explain leastLengths of the flashes' variance.
+	const leastMarks, leastDot, leastLevels, leastLengths, leastShare = 5, 1.7, 0.8, 0.68, 0.08
+	var marks []float32
+	for _, r := range frame.Runs() {
+		if r.Lit {
+			marks = append(marks, float32(math.Log(r.Length)))
+		}
+	}
+	if len(marks) < leastMarks {
+		return nil
+	}
+	divide, fit := dsp.TwoLevels(marks, leastShare)
+	dots := slices.DeleteFunc(slices.Clone(marks), func(m float32) bool { return m > divide })
+	dashes := slices.DeleteFunc(marks, func(m float32) bool { return m <= divide })
+	short, long := math.Exp(float64(dsp.Median(dots))), math.Exp(float64(dsp.Median(dashes)))
+	if fit < leastLengths || long < leastDot*shortestDash || long < 1.7*short {
+		return nil
+	}
+	if _, fit := dsp.TwoLevels(frame.Level, 0.01); fit < leastLevels {
+		return nil
+	}
+	return learn(frame.Runs(), math.Sqrt(short*long/3))
+}
+
+// lead is in nats over a light that carries nothing. Pauses say nothing either way.
+func (k *keying) lead() float64 {
+	// Fitting the hand costs about this much more than fitting the rival.
+	const handCost = 3
+	var timed []stripes.Run
+	lead := -k.cost - handCost
+	for i, r := range k.runs {
+		if k.elements[i] == pause {
+			lead += math.Log(shares[wordGap] / k.chances(r, k.units[i])[pause])
+		} else {
+			timed = append(timed, r)
+		}
+	}
+	for _, chance := range proof.Unkeyed(timed) {
+		lead -= math.Log(chance)
+	}
+	return lead
+}
+
+// objection says why the runs are something else than Morse code, if they are.
+func (k *keying) objection() string {
+	// One run in so many may fit nothing. A pulse-width code needs so many flashes to show, and so many exceptions rule it out.
+	const runsPerStray, leastMarks, exceptions = 8, 12, 0.12
+	var counts [stray + 1]int
+	var complementary [2]int
+	for i, e := range k.elements {
+		counts[e]++
+		for side, j := range []int{i - 1, i + 1} {
+			if e <= dash && j >= 0 && j < len(k.elements) && (e == dash) == (k.elements[j] == signGap) {
+				complementary[side]++
+			}
+		}
+	}
+	switch marks := counts[dot] + counts[dash]; {
+	case runsPerStray*counts[stray] > len(k.runs):
+		return "many of its flashes and gaps have none of Morse code's lengths"
+	case marks >= leastMarks && float64(max(complementary[0], complementary[1])) >= (1-exceptions)*float64(marks):
+		return "each flash and its gap have the same length together, as in a pulse-width code"
+	}
+	return ""
+}
+
+// objectionTo tells text from a beacon or an indicator, which repeats one group of flashes.
+func objectionTo(all []character) string {
+	// One character in so many may be none that Morse code has.
+	const perUnknown = 5
+	distinct, groups, unknown := map[string]bool{}, 0, 0
+	for _, ch := range all {
+		switch {
+		case ch.Text == "":
+			unknown++
+		case !distinct[ch.Text] && len(ch.marks) > 1:
+			groups++
+			fallthrough
+		default:
+			distinct[ch.Text] = true
+		}
+	}
+	switch {
+	case perUnknown*unknown > len(all):
+		return "many of its groups of flashes are no Morse character"
+	case groups == 0 || groups+len(distinct) < 4:
+		return "it has too few different characters to tell from a beacon"
+	}
+	return ""
+}
+
+// clockedLead is the lead over no transmitter of random bits on any clock.
+func clockedLead(lamp *stripes.Lamp) (lead float64) {
+	for _, clock := range lamp.AllClocks(0) {
+		lead = max(lead, proof.Keying{Clock: clock, Strands: lamp.Slice(clock)}.Lead())
+	}
+	return lead
+}
+
+// switchingWith lists the lights that go on and off with one that reads as Morse code, itself included.
+func switchingWith(w *decoders.Window, light *decoders.Light, reads bool) (group []*decoders.Light) {
+	const leastCorrelation, leastFrames = 0.6, 30
+	for i := 0; reads && i < len(w.Lights); i++ {
+		var own, theirs []float32
+		for frame, s := range w.Lights[i].Trace {
+			if s.InView && light.Trace[frame].InView {
+				own, theirs = append(own, light.Trace[frame].Level), append(theirs, s.Level)
+			}
+		}
+		if len(own) >= leastFrames && dsp.Correlation(own, theirs) > leastCorrelation {
+			group = append(group, w.Lights[i])
+		}
+	}
+	return group
+}
+
+// meanOf is one light with the mean level of those of a group that are in view.
+func meanOf(group []*decoders.Light) *decoders.Light {
+	mean := *slices.MinFunc(group, func(a, b *decoders.Light) int { return cmp.Compare(a.Noise, b.Noise) })
+	mean.Trace = make([]decoders.Sample, len(mean.Trace))
+	for frame := range mean.Trace {
+		var sum, count float32
+		for _, member := range group {
+			if s := member.Trace[frame]; s.InView {
+				sum, count = sum+s.Level, count+1
+			}
+		}
+		mean.Trace[frame] = decoders.Sample{Level: sum / max(count, 1), InView: count > 0}
+	}
+	return &mean
+}
