@@ -26,7 +26,7 @@ ffmpeg:
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg
 
 test-tools: go
-	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql'
+	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium sigrok-cli:sigrok-cli '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql'
 
 build: go
 	go build -ldflags '-w -X github.com/occkit/occkit/internal/base/version.stamped=$(VERSION)' -o bin/ ./cmd/occ...

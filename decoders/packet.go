@@ -76,3 +76,20 @@ type ByteRange struct {
 func SortPackets(packets []Packet) {
 	slices.SortStableFunc(packets, func(a, b Packet) int { return cmp.Compare(a.Start, b.Start) })
 }
+
+// JoinCharacters makes one packet of the characters of a text that follow each other with no pause and fare alike.
+// Call it after the windows are merged, since those cut a text anywhere.
+func JoinCharacters(packets []Packet) (joined []Packet) {
+	// An endless text is cut after this many bits.
+	const longest = 8 * 1024
+	for _, p := range packets {
+		n := len(joined)
+		if n == 0 || !p.Continues || joined[n-1].Problem != p.Problem || joined[n-1].Payload.Len >= longest {
+			joined = append(joined, p)
+			continue
+		}
+		last := &joined[n-1]
+		last.End, last.Text, last.Payload = p.End, last.Text+p.Text, codes.ValueOfBytes(slices.Concat(last.Payload.Bytes, p.Payload.Bytes))
+	}
+	return joined
+}

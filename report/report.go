@@ -123,28 +123,6 @@ type Stripes struct {
 	Period float64 `json:"period"`
 }
 
-// Analysis is what a light is doing, whatever its protocol.
-type Analysis struct {
-	// Summary says it in one line.
-	Summary string `json:"summary"`
-	// Chip is the shortest run of light or dark, in pixels of stripes or in frames of a trace.
-	Chip     float64        `json:"chip,omitempty"`
-	ChipUnit string         `json:"chip_unit,omitempty"`
-	ChipRate decoders.Hertz `json:"chip_rate_hz,omitempty"`
-	// Periods lists the stripe periods in pixels, and Tones their frequencies where the row time is known.
-	Periods []float64        `json:"periods,omitempty"`
-	Tones   []decoders.Hertz `json:"tones_hz,omitempty"`
-	// Blink is the strongest rate in the light's trace, as the camera sees it.
-	Blink decoders.Hertz `json:"blink_hz,omitempty"`
-	// RowTime is worked out from a tone that the user knows.
-	RowTime  decoders.Seconds `json:"row_time,omitempty"`
-	Line     string           `json:"line,omitempty"`
-	Preamble string           `json:"preamble,omitempty"`
-	Bits     int              `json:"bits,omitempty"`
-	// Flags decode the light.
-	Flags []string `json:"flags,omitempty"`
-}
-
 // Candidate is how one mode fared on a source.
 type Candidate struct {
 	Mode  decoders.ModeName `json:"mode"`

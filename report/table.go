@@ -148,13 +148,8 @@ func (s *Source) remarks() (lines []string) {
 		lines = append(lines, `the text is "`+safetext.Short(s.words(), 400)+`"`)
 	}
 	lines = append(lines, s.Notes...)
-	if a := s.Analysis; a != nil {
-		if lines = append(lines, a.Summary); a.RowTime > 0 {
-			lines = append(lines, "the known tone gives --row-time "+a.RowTime.String())
-		}
-		if len(a.Flags) > 0 {
-			lines = append(lines, "decode with: "+strings.Join(a.Flags, " "))
-		}
+	if s.Analysis != nil {
+		lines = append(lines, s.Analysis.lines()...)
 	}
 	for _, c := range s.Candidates {
 		lines = append(lines, fmt.Sprintf("%-8s %.2f  %s", c.Mode, c.Score, c.Why))

@@ -2,13 +2,11 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/cmd/internal/command"
-	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
@@ -104,26 +102,4 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 		}
 	}
 	return status
-}
-
-func analyzeCommand() *cli.Command {
-	return &cli.Command{
-		Name: "analyze", Aliases: []string{"analyse"}, ArgsUsage: "FILE...",
-		Usage: "say what each light is doing, whatever its protocol, and the flags that decode it",
-		Flags: append([]cli.Flag{
-			jsonFlag(), &cli.StringFlag{Name: "tone", Usage: "a `FREQUENCY` that the lamp is known to send, which gives the row time"},
-		}, command.DecodingFlags()...),
-		Action: func(c *cli.Context) error {
-			options, err := command.Decoding(c)
-			if err != nil {
-				return err
-			}
-			if options.Analyze = true; c.IsSet("tone") {
-				if options.Tone, err = unit.ParseHertz(c.String("tone")); err != nil {
-					return fmt.Errorf("--tone: %w", err)
-				}
-			}
-			return eachFile(c, options, func(r *report.Report) (bool, error) { return len(r.Sources) > 0, show(c, r, true) })
-		},
-	}
 }

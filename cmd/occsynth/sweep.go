@@ -24,6 +24,7 @@ func sweepCommand() *cli.Command {
 			&cli.StringFlag{Name: "field", Usage: "film plain scenes under a field `CONDITION` instead, such as walking, or all"},
 			&cli.StringSliceFlag{Name: "backdrop", Usage: "set lamps, half of them moving, into the photos and films at `PATH`, a file or a folder; may be repeated", TakesFile: true},
 			&cli.BoolFlag{Name: "strangers", Usage: "film transmitters that use none of this project's choices instead"},
+			&cli.BoolFlag{Name: "analyze", Usage: "film random protocols instead, and decode each with the flags that occdecode analyze suggests"},
 			&cli.IntFlag{Name: "scenes", Value: 20, Usage: "the `NUMBER` of scenes for each mode"},
 			&cli.BoolFlag{Name: "signals", Usage: "skip the video, and give the modes ideal signals with a little noise"},
 			&cli.StringFlag{Name: "keep", Usage: "keep the clips that fail in `DIR`", TakesFile: true},
@@ -108,6 +109,13 @@ func backdropsOf(c *cli.Context) ([]string, error) {
 
 // sweep ends with status 1 if under 98 % pass or any packet is wrong.
 func sweep(c *cli.Context) error {
+	if c.Int("scenes") < 1 {
+		return errors.New("--scenes must be 1 or more")
+	}
+	plan := trial.Plan{First: c.Uint64("seed"), Count: c.Int("scenes"), Signals: c.Bool("signals"), Keep: c.String("keep"), Log: c.App.ErrWriter}
+	if c.Bool("analyze") {
+		return sweepProtocols(c, plan)
+	}
 	offered, err := generatorsOf(c)
 	if err != nil {
 		return err
@@ -117,10 +125,6 @@ func sweep(c *cli.Context) error {
 	if err = cmp.Or(err, unknown); err != nil {
 		return err
 	}
-	if c.Int("scenes") < 1 {
-		return errors.New("--scenes must be 1 or more")
-	}
-	plan := trial.Plan{First: c.Uint64("seed"), Count: c.Int("scenes"), Signals: c.Bool("signals"), Keep: c.String("keep"), Log: c.App.ErrWriter}
 	var all trial.Tally
 	for i := range max(len(conditions), 1) {
 		for _, g := range generators {
@@ -140,6 +144,24 @@ func sweep(c *cli.Context) error {
 		}
 	}
 	if _, _ = fmt.Fprintf(c.App.Writer, "%-9s %v (simulated)\n", "all", all); all.Wrong > 0 || 100*all.Passed < 98*all.Scenes {
+		return command.NothingFound
+	}
+	return nil
+}
+
+// sweepProtocols ends with status 1 if under 90 % of the messages are recovered.
+func sweepProtocols(c *cli.Context, plan trial.Plan) error {
+	if slices.ContainsFunc([]string{"mode", "field", "backdrop", "strangers"}, c.IsSet) {
+		return errors.New("--analyze has scenes of its own: give it without --mode, --field, --backdrop and --strangers")
+	}
+	counts, err := trial.SweepProtocols(c.Context, plan)
+	if err != nil {
+		return err
+	}
+	_, _ = fmt.Fprintf(c.App.Writer, "of %d protocols, %d are %s, %d %s, and %d %s; %d are %s, and %d get %s (simulated)\n", plan.Count,
+		counts[trial.Exact], trial.Exact, counts[trial.Transformed], trial.Transformed, counts[trial.Shifted], trial.Shifted,
+		counts[trial.Misread], trial.Misread, counts[trial.Unread], trial.Unread)
+	if 10*(counts[trial.Misread]+counts[trial.Unread]) > plan.Count {
 		return command.NothingFound
 	}
 	return nil

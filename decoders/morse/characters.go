@@ -20,7 +20,7 @@ type character struct {
 const tolerated = 1e-3
 
 // characters lists those that have a gap on both sides.
-func (k *keying) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []character) {
+func (k *account) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []character) {
 	edges, last := frame.Edges, len(k.runs)-1
 	for first, end := 0, 0; first <= last; first = end + 1 {
 		end = first
@@ -37,13 +37,13 @@ func (k *keying) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []cha
 }
 
 // isClearGap reports whether the dark frames at an end of the trace, beside a run, are too many to lie within a character.
-func (k *keying) isClearGap(frames float64, run int) bool {
+func (k *account) isClearGap(frames float64, run int) bool {
 	const deviations = 5
 	return frames > k.usual(signGap, k.units[run])*(1+deviations*k.spread)+1
 }
 
 // character reads the runs from first up to, but without, end.
-func (k *keying) character(lamp *stripes.Lamp, frame *stripes.Frame, first, end int) (ch character) {
+func (k *account) character(lamp *stripes.Lamp, frame *stripes.Frame, first, end int) (ch character) {
 	edges, pattern, doubt := frame.Edges, "", 0.0
 	for i := max(first-1, 0); i <= min(end, len(k.runs)-1); i++ {
 		own := k.doubt(i)
@@ -74,7 +74,7 @@ func (k *keying) character(lamp *stripes.Lamp, frame *stripes.Frame, first, end 
 }
 
 // isMurky reports whether a run is neither lit nor dark for long enough to hide a dot, as when frames were dropped.
-func (k *keying) isMurky(level []float32, run int) bool {
+func (k *account) isMurky(level []float32, run int) bool {
 	// A level this near to halfway is neither, and an edge may take one such frame.
 	const halfway, edges = 0.08, 1
 	murky := len(slices.DeleteFunc(slices.Clone(level), func(v float32) bool { return dsp.Abs(v-0.5) > halfway }))

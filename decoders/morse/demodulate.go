@@ -12,6 +12,7 @@ import (
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/keying"
 	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
@@ -48,7 +49,7 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 	lead, runs := 0.0, 0
 	for i := range lamp.Frames {
 		frame := &lamp.Frames[i]
-		k := keyingOf(frame)
+		k := accountOf(frame)
 		if k == nil {
 			continue
 		}
@@ -81,8 +82,8 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 	return f
 }
 
-// keyingOf returns nil for a stretch of a trace that plainly is no Morse code, which is nearly every one.
-func keyingOf(frame *stripes.Frame) *keying {
+// accountOf returns nil for a stretch of a trace that plainly is no Morse code, which is nearly every one.
+func accountOf(frame *stripes.Frame) *account {
 	// The shortest message is two characters. A dot must last leastDot frames, and the two levels must explain
 	// leastLevels of the variance. Short and long flashes must explain leastLengths of the flashes' variance.
 	const leastMarks, leastDot, leastLevels, leastLengths, leastShare = 5, 1.7, 0.8, 0.68, 0.08
@@ -109,7 +110,7 @@ func keyingOf(frame *stripes.Frame) *keying {
 }
 
 // lead is in nats over a light that carries nothing. Pauses say nothing either way.
-func (k *keying) lead() float64 {
+func (k *account) lead() float64 {
 	// Fitting the hand costs about this much more than fitting the rival.
 	const handCost = 3
 	var timed []stripes.Run
@@ -121,16 +122,18 @@ func (k *keying) lead() float64 {
 			timed = append(timed, r)
 		}
 	}
-	for _, chance := range proof.Unkeyed(timed) {
+	for _, chance := range keying.Unkeyed(timed) {
 		lead -= math.Log(chance)
 	}
 	return lead
 }
 
 // objection says why the runs are something else than Morse code, if they are.
-func (k *keying) objection() string {
+func (k *account) objection() string {
 	// One run in so many may fit nothing. A pulse-width code needs so many flashes to show, and so many exceptions rule it out.
 	const runsPerStray, leastMarks, exceptions = 8, 12, 0.12
+	// Dots and dashes each have this share of the flashes. A remote control has one long flash among many short.
+	const leastShare = 0.15
 	var counts [stray + 1]int
 	var complementary [2]int
 	for i, e := range k.elements {
@@ -144,6 +147,8 @@ func (k *keying) objection() string {
 	switch marks := counts[dot] + counts[dash]; {
 	case runsPerStray*counts[stray] > len(k.runs):
 		return "many of its flashes and gaps have none of Morse code's lengths"
+	case float64(min(counts[dot], counts[dash])) < leastShare*float64(marks):
+		return "its flashes are nearly all of one length"
 	case marks >= leastMarks && float64(max(complementary[0], complementary[1])) >= (1-exceptions)*float64(marks):
 		return "each flash and its gap have the same length together, as in a pulse-width code"
 	}
@@ -178,7 +183,7 @@ func objectionTo(all []character) string {
 // clockedLead is the lead over no transmitter of random bits on any clock.
 func clockedLead(lamp *stripes.Lamp) (lead float64) {
 	for _, clock := range lamp.AllClocks(0) {
-		lead = max(lead, proof.Keying{Clock: clock, Strands: lamp.Slice(clock)}.Lead())
+		lead = max(lead, keying.Claim{Clock: clock, Strands: lamp.Slice(clock)}.Lead(0).Clock)
 	}
 	return lead
 }

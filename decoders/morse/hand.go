@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/keying"
 	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
@@ -35,8 +35,8 @@ type hand struct {
 	spread float64
 }
 
-// keying is the account of some runs as Morse code.
-type keying struct {
+// account is some runs read as Morse code.
+type account struct {
 	hand
 	runs     []stripes.Run
 	elements []element
@@ -59,13 +59,16 @@ func (h *hand) chances(r stripes.Run, unit float64) (chances [stray + 1]float64)
 	const pauseShare, strayShare, logRange = 0.03, 0.004, 4
 	// Each edge is known only to the nearest frame, which adds this deviation to a length.
 	const frameError = 0.3
+	// Even a machine slips now and then, when the camera or the sender is busy.
+	const slips, slipSpread = 0.05, 0.15
 	first, last, anywhere := dot, dash, 1/(logRange*max(r.Length, 1))
 	if !r.Lit {
 		first, last = signGap, wordGap
 	}
 	for e := first; e <= last; e++ {
 		usual := h.usual(e, unit)
-		chances[e] = shares[e] * proof.Near(r.Length, usual, math.Hypot(h.spread, frameError/usual))
+		spread := math.Hypot(h.spread, frameError/usual)
+		chances[e] = shares[e] * ((1-slips)*keying.Near(r.Length, usual, spread) + slips*keying.Near(r.Length, usual, max(spread, slipSpread)))
 	}
 	if chances[stray] = strayShare * anywhere; !r.Lit && r.Length > h.usual(wordGap, unit) {
 		chances[pause] = pauseShare * anywhere
@@ -74,7 +77,7 @@ func (h *hand) chances(r stripes.Run, unit float64) (chances [stray + 1]float64)
 }
 
 // fit follows the unit through the runs by Viterbi's method, and takes the likeliest element for each.
-func (h hand) fit(runs []stripes.Run, unit float64) *keying {
+func (h hand) fit(runs []stripes.Run, unit float64) *account {
 	// The unit moves by one step at a time, at a cost in nats, and as far as reach steps from where it was first put.
 	const step, stepCost, reach = 1.05, 1.5, 14
 	var units, costs [2*reach + 1]float64
@@ -94,7 +97,7 @@ func (h hand) fit(runs []stripes.Run, unit float64) *keying {
 			costs[s] -= math.Log(slices.Max(chances[:]))
 		}
 	}
-	k := &keying{hand: h, runs: runs, elements: make([]element, len(runs)), units: make([]float64, len(runs)), cost: slices.Min(costs[:])}
+	k := &account{hand: h, runs: runs, elements: make([]element, len(runs)), units: make([]float64, len(runs)), cost: slices.Min(costs[:])}
 	for i, s := len(runs)-1, slices.Index(costs[:], k.cost); i >= 0; i-- {
 		chances := h.chances(runs[i], units[s])
 		k.elements[i], k.units[i], s = element(dsp.ArgMax(chances[:])), units[s], s+int(came[i][s])
@@ -110,8 +113,8 @@ const (
 	leastSpread, mostSpread   = 0.03, 0.24
 )
 
-// learnt is the hand that the keying shows. The standard's lengths count as one run each.
-func (k *keying) learnt() hand {
+// learnt is the hand that the account shows. The standard's lengths count as one run each.
+func (k *account) learnt() hand {
 	// A gap between words is at least this many times one between characters, and by the standard so many.
 	const leastRatio, usualRatio = 1.6, 7.0 / 3
 	var lengths [stray + 1][]float64
@@ -133,7 +136,7 @@ func (k *keying) learnt() hand {
 
 // learn finds the hand that explains the runs best. It starts from the standard's gaps, and from the narrow and
 // wide ones of a hurried sender and of one who leaves a learner time.
-func learn(runs []stripes.Run, unit float64) (best *keying) {
+func learn(runs []stripes.Run, unit float64) (best *account) {
 	// Gaps other than the standard's cost this many nats.
 	const rounds, firstSpread, unusual = 3, 0.2, 2
 	for i, gap := range []float64{3, 2, 6, 13} {
@@ -149,9 +152,11 @@ func learn(runs []stripes.Run, unit float64) (best *keying) {
 }
 
 // doubt is the chance that a run stands for something else which would change the characters.
-func (k *keying) doubt(i int) float64 {
+func (k *account) doubt(i int) float64 {
+	// A stray run is taken for the wrong element about this often. It counts, so that a run far from every length is in doubt.
+	const misleading = 0.02
 	chances, own := k.chances(k.runs[i], k.units[i]), k.elements[i]
-	var same, other float64
+	same, other := 0.0, misleading*chances[stray]
 	for e, chance := range chances[:stray] {
 		if element(e) == own || element(e) >= letterGap && own >= letterGap {
 			same += chance
@@ -159,7 +164,9 @@ func (k *keying) doubt(i int) float64 {
 			other += chance
 		}
 	}
-	if own == stray {
+	if r := k.runs[i]; !r.Lit && r.Length >= k.usual(letterGap, k.units[i]) {
+		return chances[signGap] / (chances[signGap] + chances[letterGap] + chances[wordGap] + chances[stray])
+	} else if own == stray {
 		return 1
 	}
 	return other / (same + other)

@@ -7,7 +7,6 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/keyed"
-	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -23,7 +22,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 			for _, clock := range group[0].AllClocks(group[0].Hint(c.rate)) {
 				readings = append(readings, c.read(w, group, clock))
 			}
-			findings = append(findings, keyed.Best(group[0].Finding(name), readings))
+			findings = append(findings, keyed.Best(group[0], name, readings))
 		}
 	}
 	return findings
@@ -50,10 +49,7 @@ type reading struct {
 func (c *codec) read(w *decoders.Window, lanes []*stripes.Lamp, clock stripes.Clock) keyed.Reading {
 	var ways []*reading
 	for _, lamp := range lanes[0].Ways(c.scan) {
-		if c.rate > 0 && lamp.RowTime == 0 {
-			lamp = lamp.With(c.rate.Period() / unit.Seconds(clock.Chip))
-		}
-		ways = append(ways, c.readWay(lamp, lanes[1:], clock))
+		ways = append(ways, c.readWay(lamp.AtRate(c.rate, clock), lanes[1:], clock))
 	}
 	best, other := ways[0], ways[len(ways)-1]
 	// A lead of a packet or two comes from where the lamp's ends happen to cut the pattern.
@@ -114,12 +110,9 @@ func (c *codec) readWay(lamp *stripes.Lamp, others []*stripes.Lamp, clock stripe
 
 func (r *reading) result(w *decoders.Window) keyed.Reading {
 	f := r.lamp.Finding(name)
-	lead, fits := r.replay()
 	receptions := make([]verdict.Reception, len(r.packets))
 	for i, p := range r.packets {
-		if receptions[i] = p.Reception; !fits && p.Problem == "" && p.GuardBits < weakCheck {
-			receptions[i].Problem = "most of the signal around it does not fit the protocol"
-		}
+		receptions[i] = p.Reception
 	}
 	noise, _ := stripes.ChipNoise(r.each[0])
 	f.Packets, f.Estimates = framing.Settle(receptions), decoders.Estimates{Scan: r.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
@@ -144,7 +137,7 @@ func (r *reading) result(w *decoders.Window) keyed.Reading {
 		}
 	}
 	f.Why = fmt.Sprintf("chips of %.1f show %d starts of packets", r.clock.Chip, len(r.sightings))
-	return keyed.Prove(f, r.clock, lead, proof.Needed(len(w.Lights)))
+	return keyed.Prove(f, r.lamp, r.clock, r.replay(), len(w.Lights))
 }
 
 // doubtMonotony finds the payloads of a trace that a dimmer's alias would give too, when it stumbles into a preamble.

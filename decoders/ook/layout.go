@@ -95,13 +95,15 @@ func (l *layout) decode(row []float32, words int) (codes.Words, bool) {
 
 // count is the number of symbols up to the end marker, the next preamble or a pause, or 0 if none is seen.
 func (l *layout) count(row []float32) int {
+	// An ending may differ from data in one chip alone, so each wrong chip in it counts this many times.
+	const strictness = 4
 	endings := []codes.Bits{slices.Concat(l.end, make(codes.Bits, l.gap), l.preamble), slices.Concat(l.end, make(codes.Bits, l.quiet)), l.end}
 	distinct := []bool{len(l.preamble) > 0, l.quiet > 0, l.isNoData(l.end)}
 	return l.table.Count(l.untangled(row), func(at int) float32 {
 		least := float32(math.MaxFloat32)
 		for i, ending := range endings {
 			if distinct[i] && at+len(ending) <= len(row) && (l.lanes == 1 || at%(l.lanes*l.table.Length()) == 0) {
-				least = min(least, codes.Mismatch(row, at, ending))
+				least = min(least, strictness*codes.Mismatch(row, at, ending))
 			}
 		}
 		return least

@@ -1,6 +1,9 @@
 package ook
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -21,6 +24,8 @@ type packet struct {
 	// joint is the chip at which pieces of different repeats meet in it, or 0. Overlap is the number of bits in which
 	// they were seen to agree.
 	joint, overlap int
+	// legible says that its chips are symbols of the protocol, whether or not its check holds.
+	legible bool
 }
 
 // usualWords is the number of symbols in a packet. Where only the next preamble ends a packet, it is the commonest.
@@ -69,7 +74,10 @@ func (r *reading) parse(body []float32) (p packet, ok bool) {
 		p.Problem, p.Raw = "its chips break the line code", codes.ValueOfBits(verdict.Hard(body[:w.Chips]))
 	case p.GuardBits < weakCheck && codes.Mismatch(body, w.Chips, r.form.end) > 0:
 		p.Problem = "its end marker is missing"
-	case r.usual == 0 && p.GuardBits < weakCheck:
+	default:
+		p.legible = p.Payload.Len > 0
+	}
+	if r.usual == 0 && p.GuardBits < weakCheck {
 		// A shadow could have cut it short.
 		p.Doubt += framing.NeedsRepeat
 	}
@@ -97,7 +105,7 @@ func (r *reading) withinFrames() {
 		if !ok {
 			continue
 		}
-		if p.Sighting = s; r.isFlimsy(&p) && !r.echoes(&p) {
+		if p.Sighting = s; r.isFlimsy(&p) && !r.echoes(&p) && !r.keepsStep(&p) {
 			p.Doubt += framing.NeedsRepeat
 		}
 		p.Start = unit.Seconds(s.Strand)*strandTime + unit.Seconds(s.At)
@@ -135,4 +143,15 @@ func (r *reading) echoes(p *packet) bool {
 	before, sameBefore := agreement(soft, p.At, p.At+p.period, -p.period)
 	after, sameAfter := agreement(soft, p.At, p.At+p.period, p.period)
 	return sameBefore && sameAfter && p.joint == 0 && before+after >= max(leastChips, p.period/2)
+}
+
+// keepsStep reports whether a preamble follows a packet just where it should, with another before or after the two.
+func (r *reading) keepsStep(p *packet) bool {
+	// Shorter preambles come at any place by chance.
+	const leastChips = 6
+	has := func(periods int) bool {
+		_, found := slices.BinarySearchFunc(r.sightings, p.At+periods*p.period, func(s stripes.Sighting, at int) int { return cmp.Or(s.Strand-p.Strand, s.At-at) })
+		return found
+	}
+	return len(r.form.preamble) >= leastChips && has(1) && (has(-1) || has(2))
 }

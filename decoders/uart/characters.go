@@ -19,6 +19,9 @@ type character struct {
 	problem string
 }
 
+// leastMargin is what makes a character sure. It comes from one or two framing bits, which need not be as clear as data.
+const leastMargin = 0.55
+
 // cutting is the best way to cut a strand into characters.
 type cutting struct {
 	characters []character

@@ -8,12 +8,12 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/keyed"
-	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
 	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/keying"
 	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
@@ -21,16 +21,36 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	views, findings := keyed.Lamps(w, name, false)
 	for _, lamp := range slices.Concat(views[:]...) {
 		var readings []keyed.Reading
-		for _, clock := range lamp.AllClocks(lamp.Hint(c.rate)) {
-			if c.rate > 0 && lamp.RowTime == 0 {
-				readings = append(readings, c.read(w, lamp.With(c.rate.Period()/unit.Seconds(clock.Chip)), clock))
-			} else {
-				readings = append(readings, c.read(w, lamp, clock))
+		for _, clock := range c.clocks(lamp) {
+			if c.rate > 0 || isPlausible(lamp, clock) {
+				readings = append(readings, c.read(w, lamp.AtRate(c.rate, clock), clock))
 			}
 		}
-		findings = append(findings, keyed.Best(lamp.Finding(name), readings))
+		findings = append(findings, keyed.Best(lamp, name, readings))
 	}
 	return findings
+}
+
+// clocks adds the double of each clock that keeps its phase, since a stop of one and a half bits keeps only that of half bits.
+func (c *codec) clocks(lamp *stripes.Lamp) []stripes.Clock {
+	clocks := lamp.AllClocks(lamp.Hint(c.rate))
+	for _, half := range lamp.FindClocks(lamp.Hint(2 * c.rate)) {
+		clocks = append(clocks, stripes.Clock{Chip: 2 * half.Chip, Spill: half.Spill, Fit: half.Fit, Free: true})
+	}
+	return clocks
+}
+
+// isPlausible rules out bits of a frame or so, of which any flicker is made, and a clock so fast that no run is one bit.
+func isPlausible(lamp *stripes.Lamp, clock stripes.Clock) bool {
+	// The shortest bit is in frames or lines. Half of the runs in random data are one bit long.
+	const shortestBit, leastShare = 1.8, 0.05
+	var chips []float64
+	for _, f := range lamp.Frames {
+		for _, run := range f.Runs() {
+			chips = append(chips, 1+(run.Length-clock.Length(1, run.Lit))/clock.Chip)
+		}
+	}
+	return clock.Chip >= shortestBit && dsp.Quantile(chips, leastShare) < 1.5
 }
 
 // formats lists those that the options leave open, the usual one first.
@@ -55,7 +75,8 @@ type reading struct {
 	clock    stripes.Clock
 	strands  []stripes.Strand
 	cuttings []cutting
-	// cost is that of describing the bits so, in nats.
+	pairs    []neighbours
+	// cost is that of what the characters say, in nats.
 	cost float64
 }
 
@@ -68,51 +89,29 @@ func readAs(f format, lamp *stripes.Lamp, clock stripes.Clock, strands []stripes
 		}
 		r.cuttings = append(r.cuttings, f.cut(r.strands[k].Soft))
 	}
-	r.cost = r.description()
+	r.pairs = r.distinct()
+	r.cost = r.novelty()
 	return r
 }
 
-// description is the cost of the characters as text or as binary data, of the pauses, and of the bits that do not fit.
-func (r *reading) description() (cost float64) {
-	// These are in nats. A pause longer than longestPause bits is not timed at all.
-	const wrongBit, pause, again, longestPause = 6, 1.5, 0.5, 20
-	var text, binary float64
-	seen := map[byte]bool{}
+// misfit counts the bits that contradict the format, and a little for each character that it leaves in doubt.
+func (r *reading) misfit() (count float64) {
+	const little = 0.1
 	for _, c := range r.cuttings {
-		cost += wrongBit*float64(c.mismatch) + proof.BitCost*float64(c.loose)
-		for i, ch := range c.characters {
-			if i == 0 || ch.idle != c.characters[i-1].idle && ch.idle > 0 {
-				cost += pause + math.Log(float64(1+min(ch.idle, longestPause)))
+		count += float64(c.mismatch)
+		for _, ch := range c.characters {
+			if ch.margin < leastMargin {
+				count += little
 			}
-			own, plain := proof.BitCost*bitsAsText(ch.value), proof.BitCost*float64(r.data)
-			if known := again + math.Log(float64(len(seen))); seen[ch.value] {
-				own, plain = min(own, known), min(plain, known)
-			}
-			text, binary, seen[ch.value] = text+own, binary+plain, true
 		}
 	}
-	return cost + min(text, binary)
-}
-
-// bitsAsText is the information in a byte of ordinary text.
-func bitsAsText(b byte) float64 {
-	switch {
-	case b == ' ' || b >= '0' && b <= '9' || b|0x20 >= 'a' && b|0x20 <= 'z':
-		return 6.3
-	case b > ' ' && b <= '~' || b == '\n' || b == '\r':
-		return 7.5
-	}
-	return 13
+	return count
 }
 
 // values lists the distinct characters.
 func (r *reading) values() (values []byte) {
-	for _, c := range r.cuttings {
-		for _, ch := range c.characters {
-			if ch.problem == "" && ch.margin > 0.5 {
-				values = append(values, ch.value)
-			}
-		}
+	for _, pair := range r.pairs {
+		values = append(values, pair.value)
 	}
 	slices.Sort(values)
 	return slices.Compact(values)
@@ -121,7 +120,11 @@ func (r *reading) values() (values []byte) {
 func (c *codec) read(w *decoders.Window, lamp *stripes.Lamp, clock stripes.Clock) keyed.Reading {
 	// The format is chosen on this many frames. One other than the usual costs this many nats, since a few bytes have
 	// the same parity by chance.
-	const someFrames, unusual = 64, 7
+	const someFrames, unusual = 64, 4
+	// Another format is ruled out by this many nats, which is odds of 150 to one.
+	const ruledOut = 5
+	// A character that a format is not sure of costs this many.
+	const unsure = 6
 	var trials []*reading
 	formats, ways := c.formats(), lamp.Ways(c.scan)
 	for _, way := range ways {
@@ -133,14 +136,20 @@ func (c *codec) read(w *decoders.Window, lamp *stripes.Lamp, clock stripes.Clock
 			}
 		}
 	}
+	// A format that is sure of fewer characters must not be cheaper for that.
+	most := len(slices.MinFunc(trials, func(a, b *reading) int { return cmp.Compare(a.misfit(), b.misfit()) }).pairs)
+	for _, r := range trials {
+		r.cost += unsure * float64(max(0, most-len(r.pairs)))
+	}
 	slices.SortStableFunc(trials, func(a, b *reading) int { return cmp.Compare(a.cost, b.cost) })
 	rival := slices.IndexFunc(trials, func(r *reading) bool {
-		return r.cost < trials[0].cost+proof.Likely && !slices.Equal(r.values(), trials[0].values())
+		return r.cost < trials[0].cost+ruledOut && !slices.Equal(r.values(), trials[0].values())
 	})
 	if rival >= 0 && trials[rival].lamp != trials[0].lamp && trials[0].lamp != ways[0] {
 		trials[0], trials[rival] = trials[rival], trials[0]
 	}
 	best := readAs(trials[0].format, trials[0].lamp, clock, trials[0].lamp.Slice(clock))
+	best.cost += math.Log(float64(len(trials)))
 	result := best.result(w)
 	switch {
 	case rival >= 0 && trials[rival].lamp != best.lamp:
@@ -186,8 +195,21 @@ func (r *reading) result(w *decoders.Window) keyed.Reading {
 		f.Spans = r.spans()
 	}
 	f.Why = fmt.Sprintf("bits of %.1f make %d characters, of which %d are faulty", r.clock.Chip, all, faulty)
-	lead := proof.Keying{Clock: r.clock, Strands: r.strands, Explained: func(int, int) bool { return true }}.Lead() - r.cost
-	return keyed.Prove(f, r.clock, lead, proof.Needed(len(w.Lights)))
+	return keyed.Prove(f, r.lamp, r.clock, r.lead(), len(w.Lights))
+}
+
+// lead weighs the reading with every run timed, and with those left out that end in a start bit and so may have any length.
+func (r *reading) lead() keying.Lead {
+	cost := r.cost + r.upkeep()
+	timed := keying.Claim{Clock: r.clock, Strands: r.strands, Explained: func(int, int) bool { return true }}.Lead(cost)
+	loose := keying.Claim{Clock: r.clock, Strands: r.strands, Explained: func(strand, chip int) bool {
+		_, starts := slices.BinarySearchFunc(r.cuttings[strand].characters, chip+1, func(ch character, at int) int { return ch.at - at })
+		return !starts
+	}}.Lead(cost)
+	if loose.Protocol > timed.Protocol {
+		timed.Protocol = loose.Protocol
+	}
+	return timed
 }
 
 func (r *reading) when(strand int, ch character) (start, end unit.Seconds) {
@@ -211,8 +233,7 @@ func (r *reading) packetsOf(strand int, scale float64) (packets []decoders.Packe
 		if r.parity != noParity {
 			reception.Guard, reception.GuardBits = decoders.CheckSum, 1
 		}
-		// The margin is that of one or two framing bits, which need not be as clear as data.
-		if ch.margin < 0.4 {
+		if ch.margin < leastMargin {
 			reception.Problem = cmp.Or(ch.problem, "it is not clear where the characters start")
 		}
 		packets = append(packets, verdict.Alone(reception))

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -12,13 +11,10 @@ import (
 	"github.com/occkit/occkit/report"
 )
 
-// roiMargin leaves room for hand shake in a suggested region of interest.
-const roiMargin = 40
-
 // describe puts a source in the report's terms.
 func (g *gatherer) describe(s *source) report.Source {
 	out := report.Source{
-		Mode: s.Mode, Packets: packetsOf(joinCharacters(s.Packets)), Config: packetsOf(s.Config), Missed: s.Missed,
+		Mode: s.Mode, Packets: packetsOf(decoders.JoinCharacters(s.Packets)), Config: packetsOf(s.Config), Missed: s.Missed,
 		Estimates: tidy(s.Estimates), Notes: s.Notes,
 	}
 	for _, setting := range s.Found {
@@ -33,15 +29,8 @@ func (g *gatherer) describe(s *source) report.Source {
 		})
 	}
 	out.Box = report.BoxOf(box.Intersect(unit.Box{W: float64(g.video.Width), H: float64(g.video.Height)}))
-	if g.options.Analyze && len(s.Lamps) > 0 {
-		a := *g.lights[s.Lamps[0].Light].analysis
-		if out.Stripes, out.Frequency, out.Analysis = a.Stripes, a.Frequency, &a.Analysis; s.Mode != decoders.Unknown {
-			a.Flags = []string{"--mode", string(s.Mode), "--roi", report.BoxOf(out.Box.Rect().Grow(roiMargin)).String()}
-			if a.Line, a.Preamble, a.Bits = "", "", 0; out.Stripes != nil && s.Estimates.RowTime > 0 {
-				out.Frequency = significant((s.Estimates.RowTime * unit.Seconds(out.Stripes.Period)).Rate(), 4)
-			}
-			a.Summary = fmt.Sprintf("it sends %s: %s", s.Mode, s.Why)
-		}
+	if g.options.Analyze {
+		g.addAnalysis(s, &out)
 	}
 	if g.options.Explain {
 		out.Candidates = g.candidates(s)

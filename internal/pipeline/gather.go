@@ -90,13 +90,14 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 			g.alignBoxes(w, winners[i].Lamps)
 		}
 		s.absorb(&winners[i])
+		g.analyseFrame(s, &winners[i], trialOn(w, s.lightIDs()...))
 	}
 	for i := range findings {
 		for _, lamp := range findings[i].Lamps {
 			g.lights[lamp.Light].consider(&findings[i])
 		}
 	}
-	g.describeLights(w)
+	g.analyseLights(w)
 	return nil
 }
 

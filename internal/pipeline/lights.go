@@ -19,6 +19,8 @@ type lightRecord struct {
 	// rhythmic says that it showed a clock or a steady rhythm in some window.
 	rhythmic bool
 	analysis *analyze.Result
+	// analysed counts the windows in which it was analysed.
+	analysed int
 	// places has the light's centre in some early frames, for finding the camera's position.
 	places map[int]unit.Point
 }
@@ -50,22 +52,6 @@ func (r *lightRecord) notePlaces(w *decoders.Window, light *decoders.Light) {
 	for i, s := range light.Trace {
 		if frame := w.FirstFrame + i; s.InView && frame%every == 0 && len(r.places) < most {
 			r.places[frame] = unit.Point{X: float64(s.X), Y: float64(s.Y)}
-		}
-	}
-}
-
-// describeLights tests the lights that no mode won for a rhythm. It analyses every light where
-// that was asked for, and else a few unknown ones, for the advice.
-func (g *gatherer) describeLights(w *decoders.Window) {
-	const few = 8
-	for _, light := range w.Lights {
-		record := g.lights[light.ID]
-		won := g.isWon(light.ID)
-		record.rhythmic = record.rhythmic || !won && analyze.HasRhythm(w, light)
-		unknown := !won && (record.rhythmic || g.options.AllLights)
-		if record.analysis == nil && (g.options.Analyze || unknown && g.analysed < few) {
-			result := analyze.Light(w, light, g.options.Tone)
-			record.analysis, g.analysed = &result, g.analysed+1
 		}
 	}
 }

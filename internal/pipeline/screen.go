@@ -106,6 +106,7 @@ func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders
 		i, g.sources = len(g.sources), append(g.sources, &source{Finding: decoders.Finding{Mode: best.Mode}, screen: id, rivals: rivals})
 	}
 	g.sources[i].absorb(&best)
+	g.analyseFrame(g.sources[i], &best, trialBy(func(r decoders.GridReader) []decoders.Finding { return []decoders.Finding{r.ReadGrid(grid)} }))
 }
 
 // readGrid gives each mode's finding, with the notes added.

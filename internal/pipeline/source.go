@@ -5,7 +5,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
-	"github.com/occkit/occkit/internal/signal/codes"
+	"github.com/occkit/occkit/internal/pipeline/analyze"
 )
 
 // source is the findings of one transmitter, joined across windows.
@@ -14,6 +14,15 @@ type source struct {
 	// screen numbers a screen of cells, and rivals has how the other modes fared on it.
 	screen int
 	rivals []decoders.Finding
+	// frame is what analysing made of its bits.
+	frame *analyze.Result
+}
+
+func (s *source) lightIDs() (ids []decoders.LightID) {
+	for _, l := range s.Lamps {
+		ids = append(ids, l.Light)
+	}
+	return ids
 }
 
 func (s *source) has(id decoders.LightID) bool {
@@ -99,21 +108,4 @@ func isBetter(a, b *decoders.Packet) bool {
 		return a.OK()
 	}
 	return a.End-a.Start > 1.01*(b.End-b.Start)
-}
-
-// joinCharacters makes one packet of the characters of a text that follow each other with no pause and fare alike.
-// It comes after the windows are merged, since those cut a text anywhere.
-func joinCharacters(packets []decoders.Packet) (joined []decoders.Packet) {
-	// An endless text is cut after this many bits.
-	const longest = 8 * 1024
-	for _, p := range packets {
-		n := len(joined)
-		if n == 0 || !p.Continues || joined[n-1].Problem != p.Problem || joined[n-1].Payload.Len >= longest {
-			joined = append(joined, p)
-			continue
-		}
-		last := &joined[n-1]
-		last.End, last.Text, last.Payload = p.End, last.Text+p.Text, codes.ValueOfBytes(slices.Concat(last.Payload.Bytes, p.Payload.Bytes))
-	}
-	return joined
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/pipeline/analyze"
+	"github.com/occkit/occkit/internal/signal/stripes"
 )
 
 // unknownSources makes a source of each light that no mode won, if it keeps a rhythm of its own. It counts the rest.
@@ -37,8 +38,8 @@ func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 	return unknown, len(others)
 }
 
-// credible leaves out the findings with no good packet on lights that are faint and keep no rhythm. Among hundreds of
-// glints, some look a little like a mode.
+// credible leaves out the findings with no good packet on lights that keep no rhythm, and are faint or have stripes that
+// never change. Among hundreds of glints some look a little like a mode, and so may a barcode.
 func (g *gatherer) credible(w *decoders.Window, findings []decoders.Finding) []decoders.Finding {
 	// A light is faint below this share of saturation.
 	const faint = 0.25
@@ -48,9 +49,14 @@ func (g *gatherer) credible(w *decoders.Window, findings []decoders.Finding) []d
 		}
 		return !slices.ContainsFunc(w.Lights, func(light *decoders.Light) bool {
 			return slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return l.Light == light.ID }) &&
-				(light.Peak >= faint || g.isWon(light.ID) || analyze.HasRhythm(w, light))
+				(light.Peak >= faint && !stands(w, light) || g.isWon(light.ID) || analyze.HasRhythm(w, light))
 		})
 	})
+}
+
+func stands(w *decoders.Window, light *decoders.Light) bool {
+	lamp := stripes.Of(w, light)
+	return lamp != nil && lamp.Stands()
 }
 
 func (g *gatherer) isWon(id decoders.LightID) bool {

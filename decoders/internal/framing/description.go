@@ -1,10 +1,11 @@
 package framing
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -29,11 +30,13 @@ type Description struct {
 	// Bits is the payload's length, or 0 where the next preamble ends it.
 	Bits     int
 	Order    Order
-	checksum Checksum
+	checksum string
 }
 
 // Undescribed has no preamble, length or checksum, and the most significant bit first.
-func Undescribed() Description { return Description{Order: HighFirst, checksum: noChecksum} }
+func Undescribed() Description {
+	return Description{Order: HighFirst, checksum: codes.Checksums[0].Name}
+}
 
 // Described reports whether the user has said more than the order of the bits.
 func (d *Description) Described() bool { return len(d.Preamble) > 0 || d.Bits > 0 || d.CheckBits() > 0 }
@@ -45,9 +48,9 @@ func (d *Description) Options() []option.Option {
 
 // FieldOptions leaves out the preamble, for a mode whose preamble is no string of data bits.
 func (d *Description) FieldOptions() []option.Option {
-	var names []Checksum
-	for _, kind := range checksums {
-		names = append(names, kind.name)
+	var names []string
+	for _, kind := range codes.Checksums {
+		names = append(names, kind.Name)
 	}
 	return []option.Option{
 		option.Int(&d.Bits, "bits", 1, 1<<16, "the payload's length; auto runs to the next preamble"),
@@ -77,24 +80,29 @@ func PreambleOption(field *codes.Bits, form, help string) option.Option {
 	}
 }
 
-func (d *Description) kind() checksumKind {
-	return checksums[slices.IndexFunc(checksums, func(k checksumKind) bool { return k.name == cmp.Or(d.checksum, noChecksum) })]
+func (d *Description) kind() codes.Checksum {
+	return codes.Checksums[max(0, slices.IndexFunc(codes.Checksums, func(k codes.Checksum) bool { return k.Name == d.checksum }))]
+}
+
+// checkOf is what a report calls a checksum.
+func checkOf(kind codes.Checksum) decoders.Check {
+	if family, _, _ := strings.Cut(kind.Name, "-"); strings.HasPrefix(family, "crc") {
+		return decoders.Check(family)
+	} else if kind.Bits == 0 {
+		return decoders.Unchecked
+	}
+	return decoders.CheckSum
 }
 
 // CheckBits is the checksum's length.
-func (d *Description) CheckBits() int { return d.kind().bits }
+func (d *Description) CheckBits() int { return d.kind().Bits }
 
 // InOrder turns a field between its order as a number and its order on the air.
 func InOrder[T uint8 | float32](order Order, field []T) []T {
-	field = slices.Clone(field)
-	size := 8
-	if len(field)%8 != 0 {
-		size = len(field)
+	if order == LowFirst {
+		return codes.LowFirst(field)
 	}
-	for at := 0; order == LowFirst && at < len(field); at += size {
-		slices.Reverse(field[at : at+size])
-	}
-	return field
+	return slices.Clone(field)
 }
 
 // Fields gives the bits of the payload and its checksum. A short payload is padded on the left.
@@ -105,7 +113,7 @@ func (d *Description) Fields(payload codes.Value) (codes.Bits, error) {
 			return nil, fmt.Errorf("the payload %w", err)
 		}
 	}
-	return append(InOrder(d.Order, payload.Bits()), InOrder(d.Order, d.kind().sum(payload))...), nil
+	return append(InOrder(d.Order, payload.Bits()), InOrder(d.Order, d.kind().Sum(payload))...), nil
 }
 
 // Packet gives the bits of a whole packet.
@@ -137,17 +145,17 @@ func (d *Description) Inside(m emit.Message, length unit.Seconds, modulate func(
 func (d *Description) Parse(ratios []float32) (r verdict.Reception) {
 	kind, size := d.kind(), d.Bits
 	if size == 0 {
-		size = len(ratios) - kind.bits
+		size = len(ratios) - kind.Bits
 	}
-	if size < 1 || size+kind.bits > len(ratios) {
+	if size < 1 || size+kind.Bits > len(ratios) {
 		r.Problem = "it is too short"
 		return r
 	}
-	bits := verdict.Hard(ratios[:size+kind.bits])
+	bits := verdict.Hard(ratios[:size+kind.Bits])
 	r.Payload, r.Doubt = codes.ValueOfBits(InOrder(d.Order, bits[:size])), verdict.Doubt(ratios[:len(bits)]...)
-	if slices.Equal(InOrder(d.Order, bits[size:]), kind.sum(r.Payload)) {
+	if slices.Equal(InOrder(d.Order, bits[size:]), kind.Sum(r.Payload)) {
 		// Any steady wave gives bits that are all alike, so a check that they pass proves nothing.
-		if r.Guard, r.GuardBits = kind.check, kind.bits; Monotonous(bits) {
+		if r.Guard, r.GuardBits = checkOf(kind), kind.Bits; Monotonous(bits) {
 			r.GuardBits = 0
 		}
 	} else {

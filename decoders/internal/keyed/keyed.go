@@ -11,6 +11,7 @@ import (
 	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
+	"github.com/occkit/occkit/internal/signal/keying"
 	"github.com/occkit/occkit/internal/signal/stripes"
 	"github.com/occkit/occkit/internal/signal/traces"
 )
@@ -44,29 +45,39 @@ type Reading struct {
 	Lead  float64
 }
 
-// Prove lets a finding's packets stand if it has the lead that is needed, and scores it.
-func Prove(f decoders.Finding, clock stripes.Clock, lead, needed float64) Reading {
+// Prove lets a finding's packets stand if its lead is enough among that many lights, and scores it.
+func Prove(f decoders.Finding, lamp *stripes.Lamp, clock stripes.Clock, weighed keying.Lead, lights int) Reading {
 	// A lead of this many nats is halfway to the highest score.
 	const ample = 100
-	if lead < needed {
-		Doubt(f.Packets, "a light that changes at random could show as much")
+	lead, overClock := weighed.Proved(), weighed.Total()-weighed.Rival
+	// Frames that all show the same prove no more than one does.
+	if lead > 0 && lamp.Stands() {
+		lead, overClock = lead/float64(len(lamp.Frames)), overClock/float64(len(lamp.Frames))
 	}
 	fallback := 0.2
-	if len(f.Packets) > 0 && lead >= needed {
+	switch strong := slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.Check == decoders.CheckCRC16 }); {
+	case strong:
+	case lead < proof.Needed(lights):
+		Doubt(f.Packets, "a light that changes at random could show as much")
+	case overClock < proof.Likely:
+		Doubt(f.Packets, "a barcode or another protocol could fit as well by chance")
+	case len(f.Packets) > 0 && lead >= proof.Telling:
 		fallback = decoders.Floor
 	}
 	verdict.Rate(&f, fmt.Sprintf("%s, with a lead of %.0f over no transmitter", f.Why, lead), fallback)
 	if verdict.Good(f.Packets) > 0 {
-		f.Score = 0.7 + 0.2*lead/(lead+ample)
+		f.Score = 0.7 + 0.2*max(lead, 0)/(max(lead, 0)+ample)
 	}
-	return Reading{f, clock, lead}
+	// The protocol may be the wrong one, and the true clock must still beat a false one that happens to fit it.
+	return Reading{f, clock, max(weighed.Total(), weighed.Rival)}
 }
 
 // Best chooses the chip length that explains the signal best, whether or not it gives packets. Of the readings with
-// that length, it takes the one with the most good packets. With no readings, it gives the blank finding.
-func Best(blank decoders.Finding, readings []Reading) decoders.Finding {
+// that length, it takes the one with the most good packets.
+func Best(lamp *stripes.Lamp, mode decoders.ModeName, readings []Reading) decoders.Finding {
 	const sameClock = 0.04
 	if len(readings) == 0 {
+		blank := lamp.Finding(mode)
 		blank.Why = "its edges keep to no one chip length"
 		return blank
 	}

@@ -192,3 +192,6 @@ func isDisputed(run *Run, all []Run) bool {
 	}
 	return !run.Pools() && (repeated || others == 1)
 }
+
+// Needed is the lead that rules out chance where that many lights were tried.
+func Needed(lights int) float64 { return Convincing + math.Log(float64(max(lights, 1))) }

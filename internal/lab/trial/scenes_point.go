@@ -12,7 +12,7 @@ import (
 
 var pointScenes = []Generator{
 	{"ufsook", ufsookScene}, {"twinkle", twinkleScene}, {"vppm", vppmScene}, {"s2psk", s2pskScene},
-	{"s8psk", rowScene("s8psk")}, {"ds8psk", rowScene("ds8psk")}, {"hspsk", hspskScene},
+	{"s8psk", rowScene("s8psk")}, {"ds8psk", rowScene("ds8psk")}, {"hspsk", hspskScene}, {"morse", morseScene},
 }
 
 func setting[T int | float64 | string](key string, value T) string {

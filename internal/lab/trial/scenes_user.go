@@ -12,7 +12,7 @@ import (
 	"github.com/occkit/occkit/internal/pipeline/modeset"
 )
 
-var userScenes = []Generator{{"ook", ookScene}, {"fsk", fskScene}}
+var userScenes = []Generator{{"ook", ookScene}, {"fsk", fskScene}, {"uart", uartScene}}
 
 func ookScene(random *rand.Rand) (*synth.Scenario, error) {
 	bits := pick(random, 8, 8, 16, 48)
@@ -58,7 +58,9 @@ func OptionsFor(s *synth.Scenario) (pipeline.Options, error) {
 			return options, err
 		}
 		if mode.Family == decoders.UserDefined {
-			options.Modes, options.Settings = []decoders.ModeName{t.Mode}, slices.DeleteFunc(settings, func(s option.Setting) bool { return strings.HasSuffix(s.Key, "-rate") })
+			options.Modes, options.Settings = []decoders.ModeName{t.Mode}, slices.DeleteFunc(settings, func(s option.Setting) bool {
+				return strings.HasSuffix(s.Key, "-rate") || s.Key == "counter" || t.Mode == "uart"
+			})
 			continue
 		}
 		options.Settings = append(options.Settings, slices.DeleteFunc(settings, func(s option.Setting) bool {

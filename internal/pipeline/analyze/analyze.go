@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/fsk"
+	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/stripes"
@@ -34,26 +36,30 @@ type Result struct {
 	Frequency unit.Hertz
 }
 
-// Light looks at the stripes if there are any, else at the trace. A tone that the light is known to send,
-// if above 0, gives the row time.
-func Light(w *decoders.Window, light *decoders.Light, tone unit.Hertz) (r Result) {
-	if lamp := stripedLamp(w, light); lamp != nil {
-		r.describeStripes(lamp, tone)
-		return r
-	}
+// Light looks at the stripes if there are any, and at the trace unless those show tones or chips. A tone that the light is
+// known to send, if above 0, gives the row time. It suggests only flags that decode in a trial.
+func Light(w *decoders.Window, light *decoders.Light, tone unit.Hertz, try Trial) (r Result) {
 	r.Summary = "it changes in no regular way"
-	lamp := stripes.OfTrace(w, light)
-	if lamp == nil {
-		return r
+	if lamp := stripedLamp(w, light); lamp != nil {
+		r.describeStripes(lamp, tone, try)
 	}
+	if lamp := stripes.OfTrace(w, light); lamp != nil && r.Kind == Unclear {
+		if traced := describeTrace(lamp, try); traced.Kind != Unclear {
+			traced.Stripes = r.Stripes
+			return traced
+		}
+	}
+	return r
+}
+
+func describeTrace(lamp *stripes.Lamp, try Trial) (r Result) {
 	if wave := traces.Steady(longestFrame(lamp).Level); wave.Fit > steadyFit && wave.Frequency > 0 {
 		r.Kind, r.Blink = SteadyWave, round(lamp.Tone(1/wave.Frequency), 4)
 		r.Summary = fmt.Sprintf("it blinks steadily at %v as the camera sees it: flicker, a dimmer or an indicator", r.Blink)
 		return r
 	}
-	r.ChipUnit = "frames"
-	if !r.describeChips(lamp) && !r.describeTones(lamp) {
-		r.ChipUnit = ""
+	if r.ChipUnit = "frames"; !r.describeChips(lamp, try) {
+		r.describeTones(lamp, try)
 	}
 	return r
 }
@@ -68,7 +74,7 @@ func round[T ~float64](v T, digits int) T {
 	return T(math.Round(float64(v)*scale) / scale)
 }
 
-func (r *Result) describeStripes(lamp *stripes.Lamp, tone unit.Hertz) {
+func (r *Result) describeStripes(lamp *stripes.Lamp, tone unit.Hertz, try Trial) {
 	frequencies, shares := lamp.Strongest()
 	usual := dsp.Median(frequencies)
 	alike := slices.DeleteFunc(slices.Clone(frequencies), func(f float64) bool { return !stripes.Near(f, usual, 0.03) })
@@ -82,14 +88,19 @@ func (r *Result) describeStripes(lamp *stripes.Lamp, tone unit.Hertz) {
 		r.Frequency = round(lamp.Tone(period), 4)
 	}
 	r.ChipUnit = "pixels"
-	switch {
-	case 10*len(alike) >= 8*len(frequencies) && dsp.Median(shares) > 0.3 && evenlySpaced(lamp, period):
-		r.Kind, r.Periods, r.ChipUnit = SteadyWave, []float64{r.Stripes.Period}, ""
-		if r.Summary = fmt.Sprintf("one steady tone, with stripes %.4g pixels apart", period); lamp.RowTime > 0 {
+	// A tone has this share of the stripes' power, and one that changes from frame to frame has steppingShare.
+	const toneShare, steppingShare = 0.3, 0.5
+	// Chips are tried before a tone, since a short message that repeats can have nearly even stripes.
+	switch steady := 10*len(alike) >= 8*len(frequencies) && dsp.Median(shares) > toneShare; {
+	case !steady && dsp.Median(shares) > steppingShare && len(lamp.Frames) > 1 && r.describeTones(lamp, try):
+	case r.describeChips(lamp, try) && (len(r.Flags) > 0 || !steady || !evenlySpaced(lamp, period) || !evenlyWide(lamp, period)):
+	case !evenlySpaced(lamp, period) && r.describeTones(lamp, try):
+	case steady && evenlyWide(lamp, period):
+		r.Analysis = report.Analysis{RowTime: r.RowTime, Periods: []float64{r.Stripes.Period}}
+		if r.Kind, r.Summary = SteadyWave, fmt.Sprintf("one steady tone, with stripes %.4g pixels apart", period); lamp.RowTime > 0 {
 			r.Summary, r.Tones = r.Summary+fmt.Sprintf(", at %v", r.Frequency), []unit.Hertz{r.Frequency}
 			r.Flags = []string{"--mode", "fsk", "--row-time", lamp.RowTime.String(), "--set", "tones=" + listOf(r.Tones)}
 		}
-	case dsp.Median(shares) > 0.5 && len(lamp.Frames) > 1 && r.describeTones(lamp), r.describeChips(lamp), r.describeTones(lamp):
 	default:
 		r.Summary, r.ChipUnit = fmt.Sprintf("uneven stripes, most about %.3g pixels apart", period), ""
 	}
@@ -108,6 +119,22 @@ func evenlySpaced(lamp *stripes.Lamp, period float64) bool {
 	return 10*even >= 8*all
 }
 
+// evenlyWide tells a tone from a pulse-width code, whose stripes are as evenly spaced but of two widths.
+func evenlyWide(lamp *stripes.Lamp, period float64) bool {
+	// Each width has this share of the stripes, the two explain leastFit of the variance, and they differ by this share of a period.
+	const leastShare, leastFit, leastDifference = 0.15, 0.9, 0.2
+	var widths []float32
+	for i := range lamp.Frames {
+		for _, run := range lamp.Frames[i].Runs() {
+			if run.Lit {
+				widths = append(widths, float32(run.Length))
+			}
+		}
+	}
+	_, fit := dsp.TwoLevels(widths, leastShare)
+	return fit < leastFit || float64(dsp.Quantile(widths, 1-leastShare)-dsp.Quantile(widths, leastShare)) < leastDifference*period
+}
+
 func listOf(tones []unit.Hertz) string {
 	var parts []string
 	for _, t := range tones {
@@ -116,8 +143,8 @@ func listOf(tones []unit.Hertz) string {
 	return strings.Join(parts, ",")
 }
 
-// describeTones lists the periods that hold for many cycles at a time.
-func (r *Result) describeTones(lamp *stripes.Lamp) bool {
+// tonesOf lists the periods that hold for many cycles at a time, heaviest first, if they make up the signal.
+func tonesOf(lamp *stripes.Lamp) []stripes.Cluster {
 	leastCycles := 2.4
 	if lamp.FromTrace {
 		// Frames are few to a cycle, so any alias holds for a few cycles by chance.
@@ -133,6 +160,15 @@ func (r *Result) describeTones(lamp *stripes.Lamp) bool {
 		covered += c.Lines
 	}
 	if len(clusters) < 2 || covered < 0.55*all || lamp.FromTrace && slices.ContainsFunc(clusters, func(c stripes.Cluster) bool { return c.Period < 3.5 }) {
+		return nil
+	}
+	return clusters
+}
+
+// describeTones reports whether the light steps among tones.
+func (r *Result) describeTones(lamp *stripes.Lamp, try Trial) bool {
+	clusters := tonesOf(lamp)
+	if clusters == nil {
 		return false
 	}
 	rarest := clusters[len(clusters)-1].Period
@@ -147,14 +183,17 @@ func (r *Result) describeTones(lamp *stripes.Lamp) bool {
 	}
 	r.Kind, r.Summary = Tones, fmt.Sprintf("it steps among %d tones, with periods of %v %s", len(clusters), r.Periods, r.ChipUnit)
 	r.ChipUnit = ""
-	switch n := len(data); {
-	case lamp.RowTime == 0:
+	if lamp.RowTime == 0 {
 		r.Summary += "; --row-time or --tone gives them in hertz"
-	case n > 1 && n&(n-1) == 0:
+		return true
+	}
+	settings := []option.Setting{option.Found("tones", listOf(r.Tones))}
+	if n := len(data); n > 1 && n&(n-1) == 0 {
 		// One tone more than a power of two is most likely the preamble, which is sent least.
-		r.Flags = []string{"--mode", "fsk", "--set", "tones=" + listOf(data), "--set", "preamble=" + listOf([]unit.Hertz{round(lamp.Tone(rarest), 3)})}
-	default:
-		r.Flags = []string{"--mode", "fsk", "--set", "tones=" + listOf(r.Tones)}
+		settings = []option.Setting{option.Found("tones", listOf(data)), option.Found("preamble", listOf([]unit.Hertz{round(lamp.Tone(rarest), 3)}))}
+	}
+	if found := try(fsk.Mode.Name, settings); slices.ContainsFunc(found.Packets, func(p decoders.Packet) bool { return p.OK() }) {
+		r.suggest(fsk.Mode.Name, settings, &found)
 	}
 	return true
 }

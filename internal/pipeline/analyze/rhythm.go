@@ -81,7 +81,7 @@ func stripesKeepTime(lamp *stripes.Lamp, still bool) bool {
 		return true
 	}
 	// Stripes that stand still in a video are scenery unless they are one tone, locked to the frame rate.
-	return (still || len(lamp.Frames) > 1) && (keepsToLevels(levels) || keepsToClock(lamp, edges) || new(Result).describeTones(lamp))
+	return (still || len(lamp.Frames) > 1 && !lamp.Stands()) && (keepsToLevels(levels) || keepsToClock(lamp, edges) || tonesOf(lamp) != nil)
 }
 
 // keepsToClock reports whether the edges fit a chip clock better than that many would by chance.

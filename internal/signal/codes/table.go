@@ -210,3 +210,11 @@ func (t Table) Count(soft []float32, ending func(at int) float32) (count int) {
 	}
 	return count
 }
+
+// Leading counts the chips at the start that are words with no wrong chip, and those words.
+func (t Table) Leading(soft []float32) (chips, words int) {
+	for stage := t.advance(soft, []place{{}}); len(stage) > 0 && stage[0].before == 0; stage = t.advance(soft, stage) {
+		chips, words = stage[0].at, words+1
+	}
+	return chips, words
+}

@@ -121,6 +121,8 @@ type Strand struct {
 	Bounds []float64
 	// Soft runs from -1, off, to 1, on.
 	Soft []float32
+	// clarity has the share to which a chip was made fainter because it may not be there at all.
+	clarity map[int]float32
 }
 
 // Slice cuts each frame into chips, following the phase of its edges.
@@ -237,7 +239,7 @@ func ChipNoise(strands []Strand) (measured, assumed float64) {
 	for _, s := range strands {
 		edges := s.Frame.Edges
 		for i, v := range s.Soft {
-			if s.Bounds[i+1] > edges[0].At+1 && s.Bounds[i] < edges[len(edges)-1].At-1 {
+			if _, fainter := s.clarity[i]; !fainter && s.Bounds[i+1] > edges[0].At+1 && s.Bounds[i] < edges[len(edges)-1].At-1 {
 				sum, count = sum+dsp.Square(1-math.Abs(float64(v))), count+1
 			}
 		}

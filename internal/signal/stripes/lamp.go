@@ -190,6 +190,14 @@ func (l *Lamp) Hint(rate unit.Hertz) float64 {
 	return float64(rate.Period() / l.RowTime)
 }
 
+// AtRate returns the lamp with the row time that a clock of a known rate gives, unless it has one.
+func (l *Lamp) AtRate(rate unit.Hertz, clock Clock) *Lamp {
+	if rate == 0 || l.RowTime > 0 {
+		return l
+	}
+	return l.With(rate.Period() / unit.Seconds(clock.Chip))
+}
+
 // Thinned returns the lamp with at most that many of its frames, in runs from all through the recording.
 func (l *Lamp) Thinned(most int) *Lamp {
 	const runs = 8

@@ -45,10 +45,18 @@ func (s *Strand) Runs(c Clock) []Run {
 		}
 		r := &runs[i-1]
 		if r.Chips, r.Error = bound-r.First, at-s.Bounds[bound]; c.Free {
-			r.Error = at - c.switched(s.Frame.Edges[i-1]) - float64(r.Chips)*c.Chip
+			r.Error = r.Length - c.Length(r.Chips, r.Lit)
 		}
 	}
 	return runs
+}
+
+// Length is that of a lit or a dark run of some chips, as the camera sees it.
+func (c Clock) Length(chips int, lit bool) float64 {
+	if lit {
+		return float64(chips)*c.Chip + 2*c.Spill
+	}
+	return float64(chips)*c.Chip - 2*c.Spill
 }
 
 // switched is where the lamp really switched.
@@ -102,6 +110,11 @@ func (l *Lamp) freeClocks(hint float64) (clocks []Clock) {
 		}
 		before, at = at, after
 	}
+	// Where many runs are no whole number of chips, the short ones alone give the clock.
+	ones := slices.DeleteFunc(lengths, func(length float64) bool { return !Near(length, cmp.Or(hint, short), 0.4) })
+	if rough := (Clock{Chip: dsp.Mean(ones), Free: true}); len(ones) >= leastRuns && rough.Chip >= shortest && len(clocks) == 0 {
+		clocks = append(clocks, rough)
+	}
 	slices.SortStableFunc(clocks, func(a, b Clock) int { return cmp.Compare(b.Fit, a.Fit) })
 	return clocks[:min(len(clocks), most)]
 }
@@ -141,20 +154,22 @@ func (c Clock) sliceFreely(f *Frame) Strand {
 	for n := dsp.Floor(switches[0]/c.Chip + 0.25); n > 0; n-- {
 		s.Bounds = append(s.Bounds, switches[0]-float64(n)*c.Chip)
 	}
-	clarity := map[int]float32{}
+	s.clarity = map[int]float32{}
 	for i := 1; i < len(switches); i++ {
 		length := switches[i] - switches[i-1]
 		chips := max(1, dsp.Round(length/c.Chip))
 		for k := range chips {
 			s.Bounds = append(s.Bounds, switches[i-1]+length*float64(k)/float64(chips))
 		}
-		clarity[len(s.Bounds)-1] = float32(dsp.Clamp((0.5-math.Abs(length/c.Chip-float64(chips)))/clearBy, faintest, 1))
+		if share := (0.5 - math.Abs(length/c.Chip-float64(chips))) / clearBy; share < 1 {
+			s.clarity[len(s.Bounds)-1] = float32(max(share, faintest))
+		}
 	}
 	for at := switches[len(switches)-1]; at < float64(len(f.Level))+0.25*c.Chip; at += c.Chip {
 		s.Bounds = append(s.Bounds, at)
 	}
 	s.sample()
-	for chip, share := range clarity {
+	for chip, share := range s.clarity {
 		if chip < len(s.Soft) {
 			s.Soft[chip] *= share
 		}

@@ -3,6 +3,7 @@ package trialtest
 
 import (
 	"cmp"
+	"encoding/hex"
 	"os"
 	"slices"
 	"strconv"
@@ -140,3 +141,16 @@ func Source(t testing.TB, r *report.Report) *report.Source {
 	}
 	return &r.Sources[i]
 }
+
+// Levels is one cycle of what a case's first lamp sends, with a 0 or a 1 for each second.
+func Levels(t testing.TB, c *Case) string {
+	sent := Must(c.Scenario(t).Transmitters[0].Modulate(0))(t)
+	var levels []byte
+	for at := decoders.Seconds(0); at+0.5 < sent.Cycle; at++ {
+		levels = append(levels, '0'+byte(sent.Lamps[0].Wave.Mean(at, 1)+0.5))
+	}
+	return string(levels)
+}
+
+// Text is a text as a case's payload.
+func Text(text string) string { return hex.EncodeToString([]byte(text)) }
