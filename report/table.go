@@ -157,12 +157,12 @@ func (s *Source) remarks() (lines []string) {
 	return lines
 }
 
-// words is the packets' texts in a row, with a mark for each that is damaged.
+// words is the packets' texts in a row. Those that are damaged stand in brackets.
 func (s *Source) words() string {
 	words := make([]string, len(s.Packets))
 	for i := range s.Packets {
-		if words[i] = "…"; s.Packets[i].Status == OK {
-			words[i] = s.Packets[i].Text
+		if words[i] = s.Packets[i].Text; s.Packets[i].Status != OK {
+			words[i] = "[" + cmp.Or(words[i], "?") + "]"
 		}
 	}
 	return strings.Join(words, " ")

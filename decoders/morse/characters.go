@@ -1,7 +1,7 @@
 package morse
 
 import (
-	"slices"
+	"math"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -12,7 +12,9 @@ import (
 // character is a packet of one character, with its dots and dashes.
 type character struct {
 	decoders.Packet
-	marks []decoders.Span
+	marks         []decoders.Span
+	pattern       string
+	afterOddPause bool
 }
 
 // tolerated is the most chance of being misread that a good character has. It is higher than for a packet of bits,
@@ -22,6 +24,7 @@ const tolerated = 1e-3
 // characters lists those that have a gap on both sides.
 func (k *account) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []character) {
 	edges, last := frame.Edges, len(k.runs)-1
+	k.noise = noiseOf(frame.Level)
 	for first, end := 0, 0; first <= last; first = end + 1 {
 		end = first
 		for end <= last && (k.runs[end].Lit || k.elements[end] == signGap) {
@@ -44,39 +47,57 @@ func (k *account) isClearGap(frames float64, run int) bool {
 
 // character reads the runs from first up to, but without, end.
 func (k *account) character(lamp *stripes.Lamp, frame *stripes.Frame, first, end int) (ch character) {
-	edges, pattern, doubt := frame.Edges, "", 0.0
+	edges, doubt := frame.Edges, 0.0
 	for i := max(first-1, 0); i <= min(end, len(k.runs)-1); i++ {
 		own := k.doubt(i)
-		if doubt += own; k.isMurky(frame.Level[int(edges[i].At):int(edges[i+1].At)], i) {
-			doubt++
-		}
+		doubt += own + k.murk(frame, i)
 		if k.runs[i].Lit {
 			mark := "."
 			if k.elements[i] == dash {
 				mark = "-"
 			}
-			pattern, ch.marks = pattern+mark, append(ch.marks, decoders.Span{
+			ch.pattern, ch.marks = ch.pattern+mark, append(ch.marks, decoders.Span{
 				Layer: decoders.LayerSymbol, Start: lamp.TimeAt(frame, edges[i].At), End: lamp.TimeAt(frame, edges[i+1].At), Label: mark, Confidence: float32(1 - own),
 			})
 		}
 	}
-	ch.Start, ch.End, ch.Text = ch.marks[0].Start, ch.marks[len(ch.marks)-1].End, signs[pattern]
+	ch.Start, ch.End, ch.Text = ch.marks[0].Start, ch.marks[len(ch.marks)-1].End, signs[ch.pattern]
 	ch.Payload, ch.Continues = codes.ValueOfBytes([]byte(ch.Text)), first > 0 && k.elements[first-1] == letterGap
+	ch.afterOddPause = first > 0 && k.isOddPause(first-1)
 	switch {
 	case ch.Text == "":
-		ch.Problem = "Morse code has no character " + pattern
+		ch.Problem = "Morse code has no character " + ch.pattern
 	case doubt > tolerated:
-		ch.Problem = "a flash or a gap has an unclear length"
+		ch.Problem = "a flash or a gap is unclear"
 	default:
 		ch.Check = decoders.CheckMargin
 	}
 	return ch
 }
 
-// isMurky reports whether a run is neither lit nor dark for long enough to hide a dot, as when frames were dropped.
-func (k *account) isMurky(level []float32, run int) bool {
-	// A level this near to halfway is neither, and an edge may take one such frame.
-	const halfway, edges = 0.08, 1
-	murky := len(slices.DeleteFunc(slices.Clone(level), func(v float32) bool { return dsp.Abs(v-0.5) > halfway }))
-	return float64(murky-edges) > 0.6*k.units[run]
+// noiseOf is the deviation of a trace about its two levels. Its floor stands for faults that are not noise.
+func noiseOf(level []float32) float64 {
+	const leastNoise, deviationsPerMedian = 0.12, 1.48
+	errors := make([]float32, len(level))
+	for i, v := range level {
+		errors[i] = min(dsp.Abs(v), dsp.Abs(1-v))
+	}
+	return max(leastNoise, deviationsPerMedian*float64(dsp.Median(errors)))
+}
+
+// murk is the chance that some dot's length of a run was really at the other level. Noise makes that likely, and so
+// do dropped frames, which are bridged halfway between the levels.
+func (k *account) murk(frame *stripes.Frame, run int) (chance float64) {
+	// The frames at an edge are partly lit, so this share of a dot is all that is sure to show.
+	const shown = 0.6
+	from, to := dsp.Round(frame.Edges[run].At+0.3), dsp.Round(frame.Edges[run+1].At-0.3)
+	frames := dsp.Clamp(dsp.Round(shown*k.units[run]), 1, max(to-from, 1))
+	for at := from; at == from || at+frames <= to; at++ {
+		lit := float64(frames) * (2*float64(dsp.Mean(frame.Level[at:min(at+frames, len(frame.Level))])) - 1) / (2 * k.noise * k.noise)
+		if !k.runs[run].Lit {
+			lit = -lit
+		}
+		chance = max(chance, 1/(1+math.Exp(lit)))
+	}
+	return chance
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/keyed"
 	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
@@ -49,7 +50,7 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 	lead, runs := 0.0, 0
 	for i := range lamp.Frames {
 		frame := &lamp.Frames[i]
-		k := accountOf(frame)
+		k := accountOf(frame, lamp.RowTime)
 		if k == nil {
 			continue
 		}
@@ -71,6 +72,7 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 	if f.Why = "bits on a clock explain it as well"; lead < clockedLead(lamp)+proof.Likely {
 		return f
 	}
+	doubtCuts(all)
 	dotLength := unit.Seconds(dsp.Median(units)) * lamp.RowTime
 	f.Estimates.Clock, f.Found = dotLength.Rate(), []option.Setting{option.Found("wpm", math.Round(float64(10*unitAtOneWord/dotLength))/10)}
 	for _, ch := range all {
@@ -78,15 +80,20 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 			f.Spans = append(append(f.Spans, ch.marks...), decoders.FieldSpan(decoders.FieldPayload, ch.Start, ch.End))
 		}
 	}
+	if 2*verdict.Good(f.Packets) < len(f.Packets) {
+		keyed.Doubt(f.Packets, "most characters around it are unclear")
+	}
 	verdict.Rate(&f, fmt.Sprintf("dots, dashes and gaps have a lead of %.0f over no transmitter", lead), decoders.Floor)
 	return f
 }
 
 // accountOf returns nil for a stretch of a trace that plainly is no Morse code, which is nearly every one.
-func accountOf(frame *stripes.Frame) *account {
+func accountOf(frame *stripes.Frame, frameTime unit.Seconds) *account {
 	// The shortest message is two characters. A dot must last leastDot frames, and the two levels must explain
 	// leastLevels of the variance. Short and long flashes must explain leastLengths of the flashes' variance.
-	const leastMarks, leastDot, leastLevels, leastLengths, leastShare = 5, 1.7, 0.8, 0.68, 0.08
+	const leastMarks, leastDot, leastLevels, leastLengths, leastShare = 5, 2, 0.8, 0.68, 0.08
+	// A dot lasts shortestDot at 120 words a minute. Heavy keying can bring a dash down to leastRatio dots.
+	const shortestDot, leastRatio = 10e-3, 1.7
 	var marks []float32
 	for _, r := range frame.Runs() {
 		if r.Lit {
@@ -100,7 +107,7 @@ func accountOf(frame *stripes.Frame) *account {
 	dots := slices.DeleteFunc(slices.Clone(marks), func(m float32) bool { return m > divide })
 	dashes := slices.DeleteFunc(marks, func(m float32) bool { return m <= divide })
 	short, long := math.Exp(float64(dsp.Median(dots))), math.Exp(float64(dsp.Median(dashes)))
-	if fit < leastLengths || long < leastDot*shortestDash || long < 1.7*short {
+	if fit < leastLengths || long < 3*max(leastDot, float64(shortestDot/frameTime)) || long < leastRatio*short {
 		return nil
 	}
 	if _, fit := dsp.TwoLevels(frame.Level, 0.01); fit < leastLevels {
@@ -134,6 +141,8 @@ func (k *account) objection() string {
 	const runsPerStray, leastMarks, exceptions = 8, 12, 0.12
 	// Dots and dashes each have this share of the flashes. A remote control has one long flash among many short.
 	const leastShare = 0.15
+	// Only a machine keys with less spread than this, and its dashes are never this many dots long.
+	const machineSpread, machineDash = 0.08, 3.75
 	var counts [stray + 1]int
 	var complementary [2]int
 	for i, e := range k.elements {
@@ -149,6 +158,8 @@ func (k *account) objection() string {
 		return "many of its flashes and gaps have none of Morse code's lengths"
 	case float64(min(counts[dot], counts[dash])) < leastShare*float64(marks):
 		return "its flashes are nearly all of one length"
+	case k.spread < machineSpread && k.lengths[dash] > machineDash:
+		return "it keeps time as a machine does, but its long flashes are not three dots long"
 	case marks >= leastMarks && float64(max(complementary[0], complementary[1])) >= (1-exceptions)*float64(marks):
 		return "each flash and its gap have the same length together, as in a pulse-width code"
 	}
@@ -159,8 +170,11 @@ func (k *account) objection() string {
 func objectionTo(all []character) string {
 	// One character in so many may be none that Morse code has.
 	const perUnknown = 5
-	distinct, groups, unknown := map[string]bool{}, 0, 0
+	// Characters have 2.5 flashes on average in English, and fewer than this in the beat of a fast wave with the frames.
+	const leastFlashes = 1.9
+	distinct, groups, unknown, flashes := map[string]bool{}, 0, 0, 0
 	for _, ch := range all {
+		flashes += len(ch.marks)
 		switch {
 		case ch.Text == "":
 			unknown++
@@ -174,16 +188,32 @@ func objectionTo(all []character) string {
 	switch {
 	case perUnknown*unknown > len(all):
 		return "many of its groups of flashes are no Morse character"
+	case float64(flashes) < leastFlashes*float64(len(all)):
+		return "nearly all of its groups have one flash or two"
 	case groups == 0 || groups+len(distinct) < 4:
 		return "it has too few different characters to tell from a beacon"
 	}
 	return ""
 }
 
-// clockedLead is the lead over no transmitter of random bits on any clock.
+// clockedLead is the lead over no transmitter of random bits on any clock but that of a machine's Morse code.
 func clockedLead(lamp *stripes.Lamp) (lead float64) {
+	// One flash in so many may be neither one chip nor three.
+	const perException = 25
 	for _, clock := range lamp.AllClocks(0) {
-		lead = max(lead, keying.Claim{Clock: clock, Strands: lamp.Slice(clock)}.Lead(0).Clock)
+		strands, flashes, others := lamp.Slice(clock), 0, 0
+		for i := range strands {
+			for _, r := range strands[i].Runs(clock) {
+				if r.Lit && r.Chips != 1 && r.Chips != 3 {
+					others++
+				} else if r.Lit {
+					flashes++
+				}
+			}
+		}
+		if perException*others > flashes {
+			lead = max(lead, keying.Claim{Clock: clock, Strands: strands}.Lead(0).Clock)
+		}
 	}
 	return lead
 }

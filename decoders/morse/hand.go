@@ -42,8 +42,8 @@ type account struct {
 	elements []element
 	// units has the unit's length in frames at each run.
 	units []float64
-	// cost is in nats.
-	cost float64
+	// cost is in nats, and noise is the deviation of the levels.
+	cost, noise float64
 }
 
 func (h *hand) usual(e element, unit float64) float64 {
@@ -53,12 +53,13 @@ func (h *hand) usual(e element, unit float64) float64 {
 	return unit * (h.lengths[e] - h.weight)
 }
 
+// frameError is the deviation of a length, in frames, that comes from knowing each edge only to the nearest frame.
+const frameError = 0.3
+
 // chances gives how likely a run is as each element.
 func (h *hand) chances(r stripes.Run, unit float64) (chances [stray + 1]float64) {
 	// These are the shares of pauses and strays. Either is spread over lengths that differ by a factor of about 50.
 	const pauseShare, strayShare, logRange = 0.03, 0.004, 4
-	// Each edge is known only to the nearest frame, which adds this deviation to a length.
-	const frameError = 0.3
 	// Even a machine slips now and then, when the camera or the sender is busy.
 	const slips, slipSpread = 0.05, 0.15
 	first, last, anywhere := dot, dash, 1/(logRange*max(r.Length, 1))
@@ -121,12 +122,13 @@ func (k *account) learnt() hand {
 	var errors []float64
 	for i, e := range k.elements {
 		if lengths[e] = append(lengths[e], k.runs[i].Length/k.units[i]); e <= letterGap {
-			errors = append(errors, dsp.Square(math.Log(k.runs[i].Length/k.usual(e, k.units[i]))))
+			usual := k.usual(e, k.units[i])
+			errors = append(errors, dsp.Square(math.Log(k.runs[i].Length/usual))-dsp.Square(frameError/usual))
 		}
 	}
 	mean := func(e element, standard float64) float64 { return dsp.Mean(append(lengths[e], standard)) }
 	unit := (mean(dot, 1) + mean(signGap, 1)) / 2
-	h := hand{weight: dsp.Clamp(mean(dot, 1)/unit-1, -mostWeight, mostWeight), spread: dsp.Clamp(math.Sqrt(dsp.Mean(errors)), leastSpread, mostSpread)}
+	h := hand{weight: dsp.Clamp(mean(dot, 1)/unit-1, -mostWeight, mostWeight), spread: dsp.Clamp(math.Sqrt(max(0, dsp.Mean(errors))), leastSpread, mostSpread)}
 	h.lengths[dot], h.lengths[signGap] = 1, 1
 	h.lengths[dash] = dsp.Clamp(mean(dash, 3)/unit-h.weight, shortestDash, longestDash)
 	h.lengths[letterGap] = max(shortestLetterGap, mean(letterGap, k.lengths[letterGap])/unit+h.weight)
@@ -164,7 +166,7 @@ func (k *account) doubt(i int) float64 {
 			other += chance
 		}
 	}
-	if r := k.runs[i]; !r.Lit && r.Length >= k.usual(letterGap, k.units[i]) {
+	if r := k.runs[i]; !r.Lit && r.Length >= k.usual(letterGap, k.units[i]) && (own != stray || r.Length > k.usual(wordGap, k.units[i])) {
 		return chances[signGap] / (chances[signGap] + chances[letterGap] + chances[wordGap] + chances[stray])
 	} else if own == stray {
 		return 1

@@ -42,8 +42,11 @@ func TestHands(t *testing.T) {
 		{Name: "a drifting speed", Payload: Text(text), Set: "wpm=6 speed-drift=0.4 unevenness=0.1", Ideal: true},
 		{Name: "wide gaps", Payload: Text(text), Set: "letter-gap=12 word-gap=28 unevenness=0.15", Ideal: true},
 		{Name: "narrow gaps", Payload: Text(text), Set: "wpm=5 letter-gap=2 word-gap=4.5 unevenness=0.1", Ideal: true},
-		{Name: "long dashes", Payload: Text(text), Set: "dash=4.5", Ideal: true},
+		{Name: "long dashes", Payload: Text(text), Set: "dash=4.5 unevenness=0.18 wpm=6", Ideal: true},
 		{Name: "dropped frames", Payload: Text(text), Camera: "drop=200,201,202,203,204,205,206,207,208,209,210,211", Ideal: true},
+		{Name: "a passer-by hides the end of a character", Payload: Text("HELP QRZ"), Camera: "start=0 seconds=40", Ideal: true, Edit: func(s *synth.Scenario) {
+			s.Transmitters[0].Hidden = decoders.Interval{Start: 5.9, End: 9}
+		}},
 		{Name: "two lamps that flash together are one source", Payload: Text(text), Ideal: true, Place: "x=70", Edit: func(s *synth.Scenario) {
 			s.Transmitters = append(s.Transmitters, s.Transmitters[0])
 			s.Transmitters[1].Centre.X = 80

@@ -42,8 +42,8 @@ type reading struct {
 	// usual is the number of symbols in a packet, or 0 if each ends by itself.
 	usual int
 	noise float64
-	// worth counts the sound packets less the faulty ones.
-	worth int
+	// parsed counts the packets that parse.
+	parsed int
 }
 
 func (c *codec) read(w *decoders.Window, lanes []*stripes.Lamp, clock stripes.Clock) keyed.Reading {
@@ -53,8 +53,8 @@ func (c *codec) read(w *decoders.Window, lanes []*stripes.Lamp, clock stripes.Cl
 	}
 	best, other := ways[0], ways[len(ways)-1]
 	// A lead of a packet or two comes from where the lamp's ends happen to cut the pattern.
-	tied := other != best && min(best.worth, other.worth) > 0 && 2*min(best.worth, other.worth)+1 >= max(best.worth, other.worth) && best.clean() == other.clean()
-	if !tied && (other.worth > best.worth || other.worth > 0 && other.clean() && !best.clean()) {
+	tied := other != best && min(best.parsed, other.parsed) > 0 && 2*min(best.parsed, other.parsed)+1 >= max(best.parsed, other.parsed) && best.clean() == other.clean()
+	if !tied && (other.clean() && !best.clean() || other.clean() == best.clean() && other.parsed > best.parsed) {
 		best = other
 	}
 	result := best.result(w)
@@ -62,13 +62,14 @@ func (c *codec) read(w *decoders.Window, lanes []*stripes.Lamp, clock stripes.Cl
 		result.Lamps = append(result.Lamps, decoders.Lamp{Light: lamp.Light.ID, Role: fmt.Sprint("lane ", i+2)})
 		result.Lamps[0].Role = "lane 1"
 	}
-	if tied && !slices.ContainsFunc(other.packets, func(p packet) bool { return p.Same(&best.sound()[0].Reception) }) {
+	if sound := best.sound(); tied && len(sound) > 0 && !slices.ContainsFunc(other.packets, func(p packet) bool { return p.Same(&sound[0].Reception) }) {
 		keyed.DoubtDirection(&result.Finding, best.lamp)
 	}
 	return result
 }
 
-func (r *reading) clean() bool { return 10*r.worth >= 8*len(r.packets) }
+// clean reports whether nine packets in ten parse.
+func (r *reading) clean() bool { return r.parsed > 0 && 10*r.parsed >= 9*len(r.packets) }
 
 func (r *reading) sound() []packet {
 	return slices.DeleteFunc(slices.Clone(r.packets), func(p packet) bool { return p.Problem != "" })
@@ -101,8 +102,8 @@ func (c *codec) readWay(lamp *stripes.Lamp, others []*stripes.Lamp, clock stripe
 		if smeared && r.packets[i].GuardBits < 16 {
 			r.packets[i].Problem = "the exposure is too long for its chips"
 		}
-		if r.worth--; r.packets[i].Problem == "" {
-			r.worth += 2
+		if r.packets[i].parses {
+			r.parsed++
 		}
 	}
 	return r

@@ -24,8 +24,9 @@ type packet struct {
 	// joint is the chip at which pieces of different repeats meet in it, or 0. Overlap is the number of bits in which
 	// they were seen to agree.
 	joint, overlap int
-	// legible says that its chips are symbols of the protocol, whether or not its check holds.
-	legible bool
+	// legible says that its chips are symbols of the protocol, and parses that its check holds too. Either may be
+	// so of a packet that is damaged for where it stands.
+	legible, parses bool
 }
 
 // usualWords is the number of symbols in a packet. Where only the next preamble ends a packet, it is the commonest.
@@ -75,7 +76,7 @@ func (r *reading) parse(body []float32) (p packet, ok bool) {
 	case p.GuardBits < weakCheck && codes.Mismatch(body, w.Chips, r.form.end) > 0:
 		p.Problem = "its end marker is missing"
 	default:
-		p.legible = p.Payload.Len > 0
+		p.legible, p.parses = p.Payload.Len > 0, p.Problem == ""
 	}
 	if r.usual == 0 && p.GuardBits < weakCheck {
 		// A shadow could have cut it short.

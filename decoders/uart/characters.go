@@ -1,12 +1,10 @@
 package uart
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/signal/codes"
-	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // character is one that a strand shows whole.
@@ -19,13 +17,15 @@ type character struct {
 	problem string
 }
 
+const wrongFraming, wrongParity = "its start or stop bit is wrong", "its parity does not hold"
+
 // leastMargin is what makes a character sure. It comes from one or two framing bits, which need not be as clear as data.
 const leastMargin = 0.55
 
 // cutting is the best way to cut a strand into characters.
 type cutting struct {
 	characters []character
-	// mismatch counts the bits that contradict it, and loose those that belong to characters which the ends cut off.
+	// mismatch counts the start and stop bits that contradict it, and loose those that belong to characters which the ends cut off.
 	mismatch float32
 	loose    int
 	// idle is the number of bits at the idle level after the last character.
@@ -41,30 +41,26 @@ func (f format) valueAt(soft []float32, at int) (value byte) {
 	return value
 }
 
-// faults is how far the bits at a place contradict a character's start and stop bits, and its parity.
-func (f format) faults(soft []float32, at int) (framing, check float32) {
+// misframed is how far the bits at a place contradict a character's start and stop bits.
+func (f format) misframed(soft []float32, at int) float32 {
 	stops := int(f.stops)
-	framing = codes.Mismatch(soft, at, codes.Bits{0}) + codes.Mismatch(soft, at+f.length()-stops, codes.Bits{1, 1}[:stops])
-	if f.parity == noParity || at < 0 || at+f.length() > len(soft) {
-		return framing, 0
-	}
-	checked := soft[at+1:][:f.data+1]
-	if slices.Equal(f.parityOf(f.valueAt(soft, at)), verdict.Hard(checked[f.data:])) {
-		return framing, 0
-	}
-	return framing, dsp.Abs(slices.MinFunc(checked, func(a, b float32) int { return cmp.Compare(dsp.Abs(a), dsp.Abs(b)) }))
+	return codes.Mismatch(soft, at, codes.Bits{0}) + codes.Mismatch(soft, at+f.length()-stops, codes.Bits{1, 1}[:stops])
+}
+
+func (f format) parityHolds(soft []float32, at int) bool {
+	return f.parity == noParity || slices.Equal(f.parityOf(f.valueAt(soft, at)), verdict.Hard(soft[at+1+f.data:][:1]))
 }
 
 // cut finds the characters in soft bits whose idle level is 1. A strand may start and end within one, so every way to
-// cut it is weighed, and a character is sure only if all the good ways have it.
+// cut it is weighed, and a character is sure only if all the good ways have it. Parity has no say in that, so
+// that formats of one length cut alike and differ only in what their characters hold.
 func (f format) cut(soft []float32) (c cutting) {
 	// Places count from one character before the strand, where nothing is seen, and go as far past it.
 	length := f.length()
 	size := len(soft) + 2*length
 	whole, rest := make([]float32, size), make([]float32, size)
 	for i := range size {
-		framing, check := f.faults(soft, i-length)
-		whole[i], rest[i] = framing+check, codes.Mismatch(soft, i-length, codes.Bits{1})
+		whole[i], rest[i] = f.misframed(soft, i-length), codes.Mismatch(soft, i-length, codes.Bits{1})
 	}
 	before, after := make([]float32, size+1), make([]float32, size+length+1)
 	for i := length; i <= size; i++ {
@@ -94,11 +90,11 @@ func (f format) cut(soft []float32) (c cutting) {
 		for other := i - length + 1; other < i; other++ {
 			rival = min(rival, through(other))
 		}
-		found := character{value: f.valueAt(soft, at), at: at, idle: c.idle, margin: rival - c.mismatch}
-		if framing, check := f.faults(soft, at); framing > 0 {
-			found.problem = "its start or stop bit is wrong"
-		} else if check > 0 {
-			found.problem = "its parity does not hold"
+		found := character{value: f.valueAt(soft, at), at: at, idle: c.idle, margin: rival - after[0]}
+		if whole[i] > 0 {
+			found.problem = wrongFraming
+		} else if !f.parityHolds(soft, at) {
+			found.problem = wrongParity
 		}
 		c.characters, c.idle, i = append(c.characters, found), 0, i+length
 	}

@@ -15,35 +15,39 @@ const wrongBit, oddPause = 6, 2.5
 type neighbours struct {
 	before, value byte
 	idle          int
+	wrongParity   bool
 }
 
-// distinct lists the pairs of sure characters. Where a message repeats, those that come seldom are noise.
+// neighboursAt reports false for a character that is not sure, or has nothing known before it.
+func (r *reading) neighboursAt(c *cutting, i int) (neighbours, bool) {
+	ch := c.characters[i]
+	// A stop of one and a half bits is seen as one or as two.
+	pair, sure := neighbours{value: ch.value, idle: ch.idle / 2, wrongParity: ch.problem == wrongParity}, ch.margin >= leastMargin && ch.problem != wrongFraming
+	if r.isPause(ch.idle) {
+		pair.idle = -1
+		return pair, sure
+	}
+	if i > 0 {
+		pair.before = c.characters[i-1].value
+	}
+	return pair, sure && i > 0
+}
+
+// distinct lists the pairs of sure characters. Where frames repeat a message, those that come seldom are noise.
 func (r *reading) distinct() (pairs []neighbours) {
 	const seldom = 5
 	counts, most := map[neighbours]int{}, 0
-	for _, c := range r.cuttings {
-		for i, ch := range c.characters {
-			// A stop of one and a half bits is seen as one or as two.
-			pair := neighbours{value: ch.value, idle: ch.idle / 2}
-			switch {
-			case ch.margin < leastMargin || ch.problem != "":
-				continue
-			case r.isPause(ch.idle):
-				pair.idle = -1
-			case i == 0:
-				continue
-			default:
-				pair.before = c.characters[i-1].value
+	for k := range r.cuttings {
+		for i := range r.cuttings[k].characters {
+			if pair, ok := r.neighboursAt(&r.cuttings[k], i); ok {
+				if counts[pair]++; counts[pair] == 1 {
+					pairs = append(pairs, pair)
+				}
+				most = max(most, counts[pair])
 			}
-			if counts[pair]++; counts[pair] == 1 {
-				pairs = append(pairs, pair)
-			}
-			most = max(most, counts[pair])
 		}
 	}
-	return slices.DeleteFunc(pairs, func(p neighbours) bool {
-		return len(r.cuttings) > seldom && seldom*counts[p] <= min(most, len(r.cuttings)/2)
-	})
+	return slices.DeleteFunc(pairs, func(p neighbours) bool { return seldom*counts[p] <= min(most, len(r.cuttings)/2) })
 }
 
 // novelty is the cost of what the characters say, as text or as binary data, and of the bits that do not fit. Each pair
@@ -51,18 +55,21 @@ func (r *reading) distinct() (pairs []neighbours) {
 func (r *reading) novelty() float64 {
 	// Noise and the ends of frames make this much mismatch for each character, in any format.
 	const usualMismatch = 0.03
-	var text, mismatch float64
+	var text, mismatch, parities float64
 	for _, c := range r.cuttings {
 		mismatch += float64(c.mismatch) - usualMismatch*float64(len(c.characters))
 	}
 	idles, spaced, usual := map[int]int{}, 0, 0
 	for _, pair := range r.pairs {
+		if pair.wrongParity {
+			parities++
+		}
 		if text += bitsAsText(pair.value); pair.idle >= 0 {
 			idles[pair.idle]++
 			spaced, usual = spaced+1, max(usual, idles[pair.idle])
 		}
 	}
-	return wrongBit*max(0, mismatch) + oddPause*float64(spaced-usual) + proof.BitCost*min(text, float64(r.data*len(r.pairs)))
+	return wrongBit*(max(0, mismatch)+parities) + oddPause*float64(spaced-usual) + proof.BitCost*min(text, float64(r.data*len(r.pairs)))
 }
 
 // upkeep is the cost of the rest of the bits: saying where each strand starts, and which character and pause come next.

@@ -8,10 +8,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/keyed"
-	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
-	"github.com/occkit/occkit/internal/base/unit"
-	"github.com/occkit/occkit/internal/signal/codes"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/keying"
 	"github.com/occkit/occkit/internal/signal/stripes"
@@ -43,7 +40,7 @@ func (c *codec) clocks(lamp *stripes.Lamp) []stripes.Clock {
 // isPlausible rules out bits of a frame or so, of which any flicker is made, and a clock so fast that no run is one bit.
 func isPlausible(lamp *stripes.Lamp, clock stripes.Clock) bool {
 	// The shortest bit is in frames or lines. Half of the runs in random data are one bit long.
-	const shortestBit, leastShare = 1.8, 0.05
+	const shortestBit, leastShare = 1.8, 0.15
 	var chips []float64
 	for _, f := range lamp.Frames {
 		for _, run := range f.Runs() {
@@ -87,7 +84,7 @@ func readAs(f format, lamp *stripes.Lamp, clock stripes.Clock, strands []stripes
 			s.Soft = slices.Clone(s.Soft)
 			stripes.Invert(r.strands[k : k+1])
 		}
-		r.cuttings = append(r.cuttings, f.cut(r.strands[k].Soft))
+		r.cuttings = append(r.cuttings, f.cut(r.strands[k].Levels()))
 	}
 	r.pairs = r.distinct()
 	r.cost = r.novelty()
@@ -170,13 +167,15 @@ func (r *reading) result(w *decoders.Window) keyed.Reading {
 	}
 	var frames [][]decoders.Packet
 	all, faulty := 0, 0
-	for k, c := range r.cuttings {
-		frames = append(frames, r.packetsOf(k, 2/noise))
+	for _, c := range r.cuttings {
 		for _, ch := range c.characters {
-			if all++; ch.problem != "" {
+			if all++; ch.problem == wrongFraming || ch.problem != "" && ch.margin >= leastMargin {
 				faulty++
 			}
 		}
+	}
+	for k := range r.cuttings {
+		frames = append(frames, r.packetsOf(k, 2/noise, faulty > 0))
 	}
 	if f.Packets = slices.Concat(frames...); !r.lamp.FromTrace {
 		f.Packets, f.Estimates.RowTime = r.messages(frames), r.lamp.RowTime
@@ -210,44 +209,4 @@ func (r *reading) lead() keying.Lead {
 		timed.Protocol = loose.Protocol
 	}
 	return timed
-}
-
-func (r *reading) when(strand int, ch character) (start, end unit.Seconds) {
-	s := &r.strands[strand]
-	return r.lamp.TimeAt(s.Frame, s.Bounds[ch.at]), r.lamp.TimeAt(s.Frame, s.Bounds[ch.at+r.length()])
-}
-
-// isPause reports whether that many idle bits end a packet.
-func (f format) isPause(idle int) bool { return idle >= f.length() }
-
-// packetsOf gives one for each character of a strand. Scale turns a soft bit into a log-likelihood ratio.
-func (r *reading) packetsOf(strand int, scale float64) (packets []decoders.Packet) {
-	characters := r.cuttings[strand].characters
-	for i, ch := range characters {
-		reception := verdict.Reception{Packet: decoders.Packet{Payload: codes.ValueOfBytes([]byte{ch.value}), Problem: ch.problem}}
-		reception.Start, reception.End = r.when(strand, ch)
-		reception.Continues = i > 0 && !r.isPause(ch.idle) && characters[i-1].value != '\n'
-		for _, v := range r.strands[strand].Soft[ch.at+1:][:r.data] {
-			reception.Doubt += verdict.Doubt(v * float32(scale))
-		}
-		if r.parity != noParity {
-			reception.Guard, reception.GuardBits = decoders.CheckSum, 1
-		}
-		if ch.margin < leastMargin {
-			reception.Problem = cmp.Or(ch.problem, "it is not clear where the characters start")
-		}
-		packets = append(packets, verdict.Alone(reception))
-	}
-	return packets
-}
-
-func (r *reading) spans() []decoders.Span {
-	spans := verdict.StrandSpans(r.lamp, r.strands)
-	for k, c := range r.cuttings {
-		for _, ch := range c.characters {
-			start, end := r.when(k, ch)
-			spans = append(spans, verdict.SymbolSpan(start, end-start, int(ch.value)), decoders.FieldSpan(decoders.FieldPayload, start, end))
-		}
-	}
-	return spans
 }

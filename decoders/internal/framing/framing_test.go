@@ -98,7 +98,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, kind, description, cut uint8) {
 		format := Default()
 		format.Preamble, format.Bits = slices.Repeat(codes.Bits{1}, int(description&3)), int(description>>2&7)
-		format.checksum = checksums[int(description>>5)%len(checksums)].name
+		format.checksum = codes.Checksums[int(description>>5)%len(codes.Checksums)].Name
 		bursts := slices.Collect(slices.Chunk(codes.Unpack(data[:min(len(data), 256)], 8), 1+int(cut)))
 		s := streamOf(Kind(kind)%(Unbroken+1), bursts...)
 		var found decoders.Finding

@@ -115,21 +115,19 @@ func (r *Result) nameAmbiguities(best proposal, rivals []proposal) {
 
 // Frame looks for a frame of the transmitter's own in the bits that a known mode gave, and suggests it if it decodes.
 func (r *Result) Frame(f *decoders.Finding, try Trial) {
+	const mostPackets = 12
 	texts, read := bitsOf(f)
 	if len(texts) == 0 {
 		return
 	}
 	distinct := slices.Compact(slices.Clone(texts))
-	groups := [][]infer.Guess{infer.Contents(distinct[:min(len(distinct), 12)])}
-	for _, cut := range infer.Cuts([]string{strings.Join(texts, "")}) {
-		groups = append(groups, infer.Framings(cut.Packets, []infer.Code{infer.Plain}))
+	if r.tryFrames(f.Mode, infer.Contents(distinct[:min(len(distinct), mostPackets)]), true, try) {
+		return
 	}
-	// A check must be found where the mode has good packets already, and is looked for first where it has none.
-	for _, needsCheck := range []bool{true, read} {
-		for _, guesses := range groups {
-			if r.tryFrames(f.Mode, guesses, needsCheck, try) {
-				return
-			}
+	// Bits that merely repeat are worth a frame only where the mode has no good packet.
+	for _, cut := range infer.Cuts([]string{strings.Join(texts, "")}) {
+		if r.tryFrames(f.Mode, infer.Framings(cut.Packets, infer.LineCodes()), read || !cut.Repeats, try) {
+			return
 		}
 	}
 	if read {
@@ -155,9 +153,9 @@ func bitsOf(f *decoders.Finding) (texts []string, read bool) {
 
 // tryFrames suggests the first of the cheapest guesses that decodes.
 func (r *Result) tryFrames(mode decoders.ModeName, guesses []infer.Guess, needsCheck bool, try Trial) bool {
-	const mostTrials = 4
+	const mostTrials = 6
 	// A check is beyond chance if no reading without one comes near.
-	sure := !slices.ContainsFunc(guesses, func(g infer.Guess) bool { return g.Checksum.Bits == 0 })
+	sure := !slices.ContainsFunc(guesses, func(g infer.Guess) bool { return g.Checksum.Bits == 0 || g.Bits() == 0 && g.Checksum.Bits < 8 })
 	for i := 0; i < min(len(guesses), mostTrials) && (sure || !needsCheck); i++ {
 		g := &guesses[i]
 		settings := contentSettings(g)

@@ -176,3 +176,14 @@ func (c Clock) sliceFreely(f *Frame) Strand {
 	}
 	return s
 }
+
+// Levels is the soft chips with none made fainter for the length of its run.
+func (s *Strand) Levels() []float32 {
+	levels := slices.Clone(s.Soft)
+	for chip, share := range s.clarity {
+		if chip < len(levels) {
+			levels[chip] /= share
+		}
+	}
+	return levels
+}

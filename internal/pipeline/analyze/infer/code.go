@@ -68,6 +68,16 @@ func Alphabets(packets []string, repeats bool) (all []Code) {
 	return all
 }
 
+// LineCodes lists what the bits of a known mode may be in: plain, or in S2-PSK's line code, either way up.
+func LineCodes() (all []Code) {
+	for _, c := range []Code{codeWith([]string{"00", "01"}, 2), Plain} {
+		all = append(all, c)
+		c.Inverted, c.cost = true, c.cost+1
+		all = append(all, c)
+	}
+	return all
+}
+
 // pulseCodes makes codes of the two or four commonest pairs of a pulse and the gap after it. Shorter pairs, and then
 // shorter pulses, stand for lower values. With two, the other way round is tried too.
 func pulseCodes(chips string) (found []Code) {

@@ -65,8 +65,13 @@ func Framings(packets []string, alphabet []Code) []Guess {
 			for i, p := range packets {
 				readings[i] = code.read(rings[i][len(p)+start:][:len(p)])
 			}
+			// Any few chips would pass for less than a byte of plain bits.
+			if code.Line == codes.NRZ {
+				room = min(room, len(packets[0])-8)
+			}
 			for length := shortestHeader; length <= min(room, longestHeader); length++ {
-				if slices.ContainsFunc(readings, func(r reading) bool { return r.bitsIn(len(r.last)-1-length) == 0 }) {
+				// One symbol shows nothing of a code.
+				if slices.ContainsFunc(readings, func(r reading) bool { return r.bitsIn(len(r.last)-1-length) <= code.Table.Width() }) {
 					continue
 				}
 				header := rings[0][len(packets[0])+start+len(packets[0])-length:][:length]
