@@ -25,8 +25,8 @@ const tolerated = 1e-3
 func (k *account) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []character) {
 	edges, last := frame.Edges, len(k.runs)-1
 	k.noise = noiseOf(frame.Level)
-	for first, end := 0, 0; first <= last; first = end + 1 {
-		end = first
+	for first := 0; first <= last; {
+		end := first
 		for end <= last && (k.runs[end].Lit || k.elements[end] == signGap) {
 			end++
 		}
@@ -35,6 +35,7 @@ func (k *account) characters(lamp *stripes.Lamp, frame *stripes.Frame) (all []ch
 		if end > first && opened && closed {
 			all = append(all, k.character(lamp, frame, first, end))
 		}
+		first = end + 1
 	}
 	return all
 }

@@ -67,7 +67,7 @@ func spell(word string) (characters []string, err error) {
 			}
 		}
 		if len(characters) == count {
-			return nil, fmt.Errorf("Morse code has no sign for %q", []rune(word)[0])
+			return nil, fmt.Errorf("there is no Morse sign for %q", []rune(word)[0])
 		}
 	}
 	return characters, nil

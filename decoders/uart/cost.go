@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/occkit/occkit/decoders/internal/proof"
+	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
 // wrongBit is the cost in nats of a clear bit that contradicts the format, and oddPause that of an unusual idle time.
@@ -76,13 +77,13 @@ func (r *reading) novelty() float64 {
 func (r *reading) upkeep() (cost float64) {
 	// A character that comes as it did before costs this many nats. A pause of longestPause bits is not timed at all.
 	const again, longestPause = 0.3, 20
-	for _, c := range r.cuttings {
+	for k, c := range r.cuttings {
 		cost += proof.BitCost*float64(c.loose) + again*float64(len(c.characters))
 		for i, ch := range c.characters {
-			if i == 0 || r.isPause(ch.idle) || ch.margin < leastMargin {
+			if i == 0 || r.isPause(ch.idle) || ch.margin < leastMargin || dsp.Abs(ch.idle-c.characters[i-1].idle) > 1 && !r.isPause(c.characters[i-1].idle) {
 				cost += math.Log(float64(2 + min(ch.idle, longestPause)))
 			}
-			if ch.margin < leastMargin {
+			if pair, known := r.neighboursAt(&r.cuttings[k], i); !known || !slices.Contains(r.pairs, pair) {
 				cost += proof.BitCost * float64(r.data)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/keyed"
+	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/keying"
@@ -181,9 +182,10 @@ func (r *reading) result(w *decoders.Window) keyed.Reading {
 		f.Packets, f.Estimates.RowTime = r.messages(frames), r.lamp.RowTime
 	}
 	// A wrong bit in the framing of one character in so many means that others have them unseen.
-	const tolerated = 8
+	// A beacon or a dimmer makes one character or two, over and over.
+	const tolerated, hopeless, leastValues = 8, 4, 3
 	switch {
-	case len(r.values()) < 2:
+	case len(r.values()) < leastValues || hopeless*faulty > all:
 		f.Packets = nil
 	case tolerated*faulty > all:
 		keyed.Doubt(f.Packets, "many characters around it have a wrong start, stop or parity bit")
@@ -204,8 +206,8 @@ func (r *reading) lead() keying.Lead {
 	loose := keying.Claim{Clock: r.clock, Strands: r.strands, Explained: func(strand, chip int) bool {
 		_, starts := slices.BinarySearchFunc(r.cuttings[strand].characters, chip+1, func(ch character, at int) int { return ch.at - at })
 		return !starts
-	}}.Lead(cost)
-	if loose.Protocol > timed.Protocol {
+	}}.Lead(cost + proof.Likely)
+	if r.clock.Free && loose.Protocol > timed.Protocol {
 		timed.Protocol = loose.Protocol
 	}
 	return timed

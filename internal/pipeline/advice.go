@@ -39,7 +39,7 @@ func (g *gatherer) advise(r *report.Report) (advice []string) {
 	}
 	switch length := unit.Seconds(r.Video.Frames) * r.Video.FPS.Period(); {
 	case r.Video.Frames == 1:
-		advice = append(advice, "This is one picture. Only QR, ook and fsk can be read from a still; the other modes need a video.")
+		advice = append(advice, "This is one picture. Only QR, ook, uart and fsk can be read from a still; the other modes need a video.")
 	case length < shortClip && r.Video.Frames < 150:
 		advice = append(advice, fmt.Sprintf("The clip is too short for most modes at %.1f s: film at least two whole repeats of the message, often 5 to 10 s.", float64(length)))
 	}

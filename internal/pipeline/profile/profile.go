@@ -20,6 +20,9 @@ const sizeLimit = 256 << 10
 // bareChips matches chips that were written as a number, which TOML refuses if they start with 0.
 var bareChips = regexp.MustCompile(`(?m)^([\w \t.-]+=[ \t]*)(0[01]+)([ \t]*(#.*)?)$`)
 
+// bareSymbols matches a table of symbols that was written as a list of such numbers, with or without brackets.
+var bareSymbols = regexp.MustCompile(`(?mi)^([\w \t.]*symbols[ \t]*=[ \t]*)\[?([01]+(?:[ \t]*,[ \t]*[01]+)+)\]?([ \t]*(#.*)?)$`)
+
 // Load gives a file's settings, each with its line. A key under [mode] comes as "mode.key".
 func Load(path string) ([]option.Setting, error) {
 	text, err := textfile.Read(path, sizeLimit)
@@ -40,6 +43,7 @@ func Parse(name, text string) (settings []option.Setting, err error) {
 		return nil, fmt.Errorf("%s: it has more than the limit of %d brackets", name, mostBrackets)
 	}
 	text = bareChips.ReplaceAllString(text, `$1"$2"$3`)
+	text = bareSymbols.ReplaceAllString(text, `$1"$2"$3`)
 	var parser unstable.Parser
 	data, table, line, counted := []byte(text), "", 1, 0
 	parser.Reset(data)
