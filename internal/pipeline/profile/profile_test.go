@@ -46,3 +46,11 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestSymbolsNeedNoQuotes(t *testing.T) {
+	for _, text := range []string{`symbols = "0001,0010"`, "symbols = 0001,0010 # PPM", "symbols = [0001,0010]", `symbols = ["0001", "0010"]`} {
+		if settings, err := Parse("p", text); err != nil || fmt.Sprint(settings) != "[symbols=0001,0010]" {
+			t.Errorf("%s gives %v, %v", text, settings, err)
+		}
+	}
+}
