@@ -38,14 +38,21 @@ func (c *codec) findPreambles(lamp *stripes.Lamp, clock stripes.Clock) (best lin
 			}
 		}
 	}
-	if some == lamp || best.lamp == nil {
+	if best.lamp == nil {
 		return best
 	}
-	if best.lamp.Reversed {
-		lamp = lamp.Reverse()
+	if some != lamp {
+		if best.lamp.Reversed {
+			lamp = lamp.Reverse()
+		}
+		best = newLink(lamp, lamp.Slice(clock), clock, best.line)
 	}
-	return newLink(lamp, lamp.Slice(clock), clock, best.line)
+	stripes.Erase(best.Strands, longestRuns[best.line])
+	return best
 }
+
+// longestRuns is the most like chips that come in a row, where a preamble meets the data.
+var longestRuns = map[codes.Line]int{codes.Manchester: 3, codes.FourBSixB: 5}
 
 func newLink(lamp *stripes.Lamp, strands []stripes.Strand, clock stripes.Clock, line codes.Line) link {
 	const fine = 3

@@ -178,12 +178,42 @@ func (s *Strand) sample() {
 	if high-low < 0.45 {
 		low, high = 0, 1
 	}
+	lows, highs := localLevels(s.Soft, low, high)
 	for i, level := range s.Soft {
-		s.Soft[i] = dsp.Clamp((2*level-high-low)/(high-low), -1, 1)
+		s.Soft[i] = dsp.Clamp((2*level-highs[i]-lows[i])/(highs[i]-lows[i]), -1, 1)
 		// The ends of a profile are the lamp's edge, where a slip of the outline reads as darkness.
 		middle, edges := (s.Bounds[i]+s.Bounds[i+1])/2, s.Frame.Edges
 		if s.Soft[i] < 0 && (middle < edges[0].At || middle > edges[len(edges)-1].At) || s.Bounds[i] < 0 || s.Bounds[i+1] > n {
 			s.Soft[i] *= 0.45
+		}
+	}
+}
+
+// localLevels gives the dark and the lit level at each chip. Scenery that shows through a lamp lifts or lowers both, so
+// where the chips nearby switch but miss one of the usual levels by far, their own levels count.
+func localLevels(chips []float32, low, high float32) (lows, highs []float32) {
+	// Chips within reach must differ by leastSwing of the usual range, and miss a usual level by farOff of it.
+	const reach, leastSwing, farOff = 3, 0.3, 0.3
+	lows, highs = dsp.RunningMax(dsp.RunningMin(chips, reach), reach), dsp.RunningMin(dsp.RunningMax(chips, reach), reach)
+	for i := range chips {
+		if swing := high - low; highs[i]-lows[i] < leastSwing*swing || max(lows[i]-low, high-highs[i]) < farOff*swing {
+			lows[i], highs[i] = low, high
+		}
+	}
+	return lows, highs
+}
+
+// Erase makes the runs of more than that many chips unseen. A line code has none, so scenery hides the stripes there.
+func Erase(strands []Strand, longest int) {
+	for _, s := range strands {
+		for from, i := 0, 1; i <= len(s.Soft); i++ {
+			if i < len(s.Soft) && (s.Soft[i] > 0) == (s.Soft[from] > 0) {
+				continue
+			}
+			if i-from > longest {
+				clear(s.Soft[from:i])
+			}
+			from = i
 		}
 	}
 }
@@ -239,7 +269,7 @@ func ChipNoise(strands []Strand) (measured, assumed float64) {
 	for _, s := range strands {
 		edges := s.Frame.Edges
 		for i, v := range s.Soft {
-			if _, fainter := s.clarity[i]; !fainter && s.Bounds[i+1] > edges[0].At+1 && s.Bounds[i] < edges[len(edges)-1].At-1 {
+			if _, fainter := s.clarity[i]; !fainter && v != 0 && s.Bounds[i+1] > edges[0].At+1 && s.Bounds[i] < edges[len(edges)-1].At-1 {
 				sum, count = sum+dsp.Square(1-math.Abs(float64(v))), count+1
 			}
 		}

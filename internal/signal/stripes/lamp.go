@@ -133,6 +133,9 @@ func (l *Lamp) findEdges(noise float32) {
 			level = dsp.RunningMean(level, 1)
 		}
 		f.Edges, means[i] = edgesOf(level, max(step, min(0.25*(slices.Max(level)-slices.Min(level)), 0.25))), dsp.Mean(level)
+		if !l.FromTrace {
+			f.Edges = withoutSeams(f.Edges, level)
+		}
 	}
 	l.Duty = dsp.Clamp(float64(dsp.Median(means)), 0.08, 0.92)
 }
@@ -152,6 +155,25 @@ func edgesOf(level []float32, step float32) []Edge {
 		}
 	}
 	return edges
+}
+
+// withoutSeams takes out the narrow, shallow dips that the gaps between the LEDs of an array leave in a lit stripe.
+func withoutSeams(edges []Edge, level []float32) []Edge {
+	// A seam is at most so many lines wide, keeps this share of the light, and lies in a stripe this many times as wide.
+	const widest, leastLight, stripeWidths = 3.5, 0.25, 3
+	darkest, kept := slices.Min(level), edges[:0]
+	least := darkest + leastLight*(slices.Max(level)-darkest)
+	for i := 0; i < len(edges); i++ {
+		if e := edges[i]; !e.Rising && len(kept) > 0 && i+2 < len(edges) {
+			width := edges[i+1].At - e.At
+			if width <= widest && edges[i+2].At-kept[len(kept)-1].At > stripeWidths*width && slices.Min(level[int(e.At):int(edges[i+1].At)+1]) > least {
+				i++
+				continue
+			}
+		}
+		kept = append(kept, edges[i])
+	}
+	return kept
 }
 
 // Reverse returns the lamp as it reads if the shutter runs the other way.
