@@ -140,7 +140,7 @@ func (k *account) objection() string {
 	// One run in so many may fit nothing. A pulse-width code needs so many flashes to show, and so many exceptions rule it out.
 	const runsPerStray, leastMarks, exceptions = 8, 12, 0.12
 	// Dots and dashes each have this share of the flashes. A remote control has one long flash among many short.
-	const leastShare = 0.15
+	const leastShare = 0.12
 	// Only a machine keys with less spread than this, and its dashes are never this many dots long.
 	const machineSpread, machineDash = 0.08, 3.75
 	var counts [stray + 1]int
