@@ -80,9 +80,7 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 			f.Spans = append(append(f.Spans, ch.marks...), decoders.FieldSpan(decoders.FieldPayload, ch.Start, ch.End))
 		}
 	}
-	if 2*verdict.Good(f.Packets) < len(f.Packets) {
-		keyed.Doubt(f.Packets, "most characters around it are unclear")
-	}
+	keyed.DoubtTheFew(f.Packets)
 	verdict.Rate(&f, fmt.Sprintf("dots, dashes and gaps have a lead of %.0f over no transmitter", lead), decoders.Floor)
 	return f
 }

@@ -192,6 +192,7 @@ func (r *reading) result(w *decoders.Window) keyed.Reading {
 	case stripes.Smeared(r.strands):
 		keyed.Doubt(f.Packets, "the exposure is too long for its bits")
 	}
+	keyed.DoubtTheFew(f.Packets)
 	if w.Detail && r.lamp.RowTime > 0 {
 		f.Spans = r.spans()
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/decoders/internal/keyed"
 	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -44,6 +45,12 @@ func (r *reading) packetsOf(strand int, scale float64, wary bool) (packets []dec
 			reception.Problem = "no repeat bears it out, and other characters have faults"
 		}
 		packets = append(packets, verdict.Alone(reception))
+	}
+	// A character starts where the one before it ends, so one between two damaged ones may be cut at the wrong place.
+	for i := 1; i+1 < len(packets); i++ {
+		if !packets[i-1].OK() && !packets[i+1].OK() {
+			keyed.Doubt(packets[i:i+1], "the characters on both sides of it are damaged")
+		}
 	}
 	return packets
 }

@@ -111,6 +111,13 @@ func Doubt(packets []decoders.Packet, problem string) {
 	}
 }
 
+// DoubtTheFew takes characters that have little or no check. Where most are damaged, the rest may only look clear by luck.
+func DoubtTheFew(characters []decoders.Packet) {
+	if 2*verdict.Good(characters) < len(characters) {
+		Doubt(characters, "most characters around it are unclear")
+	}
+}
+
 // ScanOption binds the shutter's direction.
 func ScanOption(scan *decoders.Scan) option.Option {
 	return option.Enum(scan, "scan", "the shutter's direction, for a protocol that reads both ways",
