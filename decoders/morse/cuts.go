@@ -24,20 +24,20 @@ func (k *account) isOddPause(run int) bool {
 }
 
 // doubtCuts finds the characters that may have been cut short. One beside an odd pause needs a repeat that agrees. One
-// beside any other gap between words is in doubt only if its repeats have a longer character in its place.
+// beside any other gap between words, or at the end, is in doubt only if its repeats have a longer character there.
 func doubtCuts(all []character) {
 	judged := slices.Clone(all)
 	for i := range all {
 		for _, side := range []int{-1, 1} {
 			// The gap is on the other side from the characters that are compared.
 			next := i + max(0, -side)
-			if !all[i].OK() || next == len(all) || all[next].Continues {
+			if !all[i].OK() || next < len(all) && all[next].Continues {
 				continue
 			}
 			switch same, longer := repeatsOf(all, i, side); {
 			case longer > same:
 				judged[i].Check, judged[i].Problem = decoders.Unchecked, "it is only a part of the character that its repeats have"
-			case same == 0 && all[next].afterOddPause:
+			case same == 0 && next < len(all) && all[next].afterOddPause:
 				judged[i].Check, judged[i].Problem = decoders.Unchecked, "the lamp may have been hidden just before or after it"
 			}
 		}
