@@ -74,11 +74,26 @@ func (c *codec) read(g *decoders.Grid, pictures []picture, parity int, rate unit
 	if holding < 0.3 {
 		return f
 	}
+	// The complement of a codeword is one too. With no chessboard, only their brightness tells data images from reference images.
+	if opened == 0 && len(c.Preamble) == 0 && usualRise(differences) <= 0 {
+		return f
+	}
 	f.Outlines, f.Estimates.Clock = way.Outlines(g), rate
 	f.Found = []option.Setting{option.Found("grid", way.Columns), option.Found("delta", dsp.Round(delta))}
 	blocks.Read(&c.Format, all, 1, blocks.RS.Capacity(len(cells)), rate.Period(), &f, g.Detail)
 	verdict.Rate(&f, fmt.Sprintf("%.0f%% of the codewords hold, with %d chessboards", 100*holding, opened), 0.3+0.2*float64(min(opened, 1))+holding/10)
 	return f
+}
+
+// usualRise is how much brighter the images are than their neighbours, as a rule.
+func usualRise(differences []still) float32 {
+	var rises []float32
+	for _, d := range differences {
+		if d[0] != nil {
+			rises = append(rises, float32(dsp.Mean(d[0])))
+		}
+	}
+	return dsp.Median(rises)
 }
 
 func pick(ratios []float32, cells []int) []float32 {

@@ -202,13 +202,13 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 }
 
 func (f *Follower) judge(t *track) {
-	if whole, ok := t.borders.completed(); ok && !t.whole && !t.completed {
+	columns, rows := t.borders.grid(clearContrast)
+	if whole, ok := t.borders.completed(); ok && columns == 0 && !t.whole && !t.completed {
 		m := projective.ToQuad(patchSide, patchSide, t.quad)
 		t.quad = quad{m.Apply(whole.X, whole.Y), m.Apply(whole.X+whole.W, whole.Y), m.Apply(whole.X+whole.W, whole.Y+whole.H), m.Apply(whole.X, whole.Y+whole.H)}
 		f.spare, t.trial, t.borders, t.unlit, t.completed = append(f.spare, t.trial...), nil, borders{}, true, true
 		return
 	}
-	columns, rows := t.borders.grid(clearContrast)
 	if columns == 0 && !t.whole {
 		// A faint grid is told from noise only by a long trial.
 		if columns, rows = t.borders.grid(faintContrast); columns > 0 && len(t.trial) < longTrial {
