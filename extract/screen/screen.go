@@ -139,7 +139,8 @@ func (f *Follower) search(frame *video.Frame) {
 		case i < 0 && (started < mostOnTrial || q == whole || q.unlit) && len(f.tracks) < mostTracks:
 			f.lastID, started = f.lastID+1, started+1
 			f.tracks = append(f.tracks, &track{id: f.lastID, outline: q, whole: q == whole})
-		case i >= 0 && f.tracks[i].lost > 0 && f.tracks[i].box().IoU(q.box()) > 0.6:
+		// A lit screen whose edge cells go dark for a moment must not be found again on its bezel.
+		case i >= 0 && f.tracks[i].lost > 0 && f.tracks[i].unlit == q.unlit && f.tracks[i].box().IoU(q.box()) > 0.6:
 			q.quad = unit.TurnedLike(q.quad, f.tracks[i].quad)
 			f.tracks[i].outline, f.tracks[i].lost = q, 0
 		}

@@ -2,8 +2,10 @@ package trial_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/lab/sim"
 	"github.com/occkit/occkit/internal/lab/trial"
@@ -65,5 +67,23 @@ func TestVehiclesInScenery(t *testing.T) {
 				t.Error(o, o.Following)
 			}
 		})
+	}
+}
+
+func TestScreensThatInviteAWrongOutline(t *testing.T) {
+	Slow(t)
+	for _, c := range []struct {
+		lure string
+		mode decoders.ModeName
+		seed uint64
+	}{
+		{"filler hides the borders along one axis", "haql", 22009},
+		{"dark cells leave only the bezel to be found", "aql", 22000},
+	} {
+		all := trial.Generators()
+		s := Must(all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })].Scene(c.seed))(t)
+		if o := Must(trial.ThroughVideo(t.Context(), s, pipeline.Options{}))(t); !o.Passed() {
+			t.Errorf("%s: %v", c.lure, o)
+		}
 	}
 }
