@@ -35,6 +35,7 @@ const highestTone = 65
 func (c *codec) findGrid(h *heard) (best grid) {
 	const mostTried = 24
 	var tried [][2]float64
+	bestFit := 0.0
 	for k, low := range h.frequencies {
 		for next := k + 1; next <= k+2 && next < len(h.frequencies); next++ {
 			high, lines := h.frequencies[next], float64(len(h.Frames[k].Level))
@@ -46,13 +47,14 @@ func (c *codec) findGrid(h *heard) (best grid) {
 				continue
 			}
 			tried = append(tried, [2]float64{low, high})
-			if g := h.fitGrid(low, high, 0.15/lines); g.fit > best.fit {
-				best = g
+			// Grids are compared once they are refined, since the frame that gave the high tone may also show a part of another.
+			if g := h.fitGrid(low, high, 0.15/lines); g.fit > 0 {
+				g = h.refine(g)
+				if fit := h.onGrid(g); fit > bestFit {
+					best, bestFit = g, fit
+				}
 			}
 		}
-	}
-	if best.fit > 0 {
-		best = h.refine(best)
 	}
 	return best
 }

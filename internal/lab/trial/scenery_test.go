@@ -70,7 +70,7 @@ func TestVehiclesInScenery(t *testing.T) {
 	}
 }
 
-func TestScreensThatInviteAWrongOutline(t *testing.T) {
+func TestScenesThatInviteAWrongOutlineOrGrid(t *testing.T) {
 	Slow(t)
 	for _, c := range []struct {
 		lure string
@@ -79,6 +79,7 @@ func TestScreensThatInviteAWrongOutline(t *testing.T) {
 	}{
 		{"filler hides the borders along one axis", "haql", 22009},
 		{"dark cells leave only the bezel to be found", "aql", 22000},
+		{"two data tones are as far apart as the preamble's", "cmfsk", 22008},
 	} {
 		all := trial.Generators()
 		s := Must(all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == c.mode })].Scene(c.seed))(t)
