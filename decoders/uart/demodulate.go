@@ -9,6 +9,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/keyed"
 	"github.com/occkit/occkit/decoders/internal/proof"
+	"github.com/occkit/occkit/decoders/internal/verdict"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/keying"
@@ -24,9 +25,19 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 				readings = append(readings, c.read(w, lamp.AtRate(c.rate, clock), clock))
 			}
 		}
-		findings = append(findings, keyed.Best(lamp, name, readings))
+		findings = append(findings, keyed.Best(lamp, name, withoutNearMisses(readings)))
 	}
 	return findings
+}
+
+// withoutNearMisses drops the readings that lose characters, on nearly the clock of one that loses none. Half a stop
+// bit more looks like a clock that is a twentieth slower, and that clock can seem the better account.
+func withoutNearMisses(readings []keyed.Reading) []keyed.Reading {
+	const near = 0.07
+	isWhole := func(r keyed.Reading) bool { return len(r.Packets) > 0 && verdict.Good(r.Packets) == len(r.Packets) }
+	return slices.DeleteFunc(slices.Clone(readings), func(r keyed.Reading) bool {
+		return !isWhole(r) && slices.ContainsFunc(readings, func(o keyed.Reading) bool { return isWhole(o) && stripes.Near(o.Clock.Chip, r.Clock.Chip, near) })
+	})
 }
 
 // clocks adds the double of each clock that keeps its phase, since a stop of one and a half bits keeps only that of half bits.

@@ -2,6 +2,7 @@ package uart
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -46,17 +47,27 @@ func (r *reading) packetsOf(strand int, scale float64, wary bool) (packets []dec
 		}
 		packets = append(packets, verdict.Alone(reception))
 	}
-	// A character starts where the one before it ends, so one between two damaged ones may be cut at the wrong place.
-	for i := 1; i+1 < len(packets); i++ {
-		if !packets[i-1].OK() && !packets[i+1].OK() {
-			keyed.Doubt(packets[i:i+1], "the characters on both sides of it are damaged")
-		}
-	}
+	r.doubtByCompany(characters, packets)
 	return packets
 }
 
+// doubtByCompany finds the characters that look clear, but not among damaged ones.
+func (f format) doubtByCompany(characters []character, packets []decoders.Packet) {
+	// A second stop bit looks like this much idle time.
+	const stopBit = 1
+	noisy := verdict.Good(packets) < len(packets)
+	for i, ch := range characters {
+		switch {
+		case i > 0 && i+1 < len(packets) && !packets[i-1].OK() && !packets[i+1].OK():
+			keyed.Doubt(packets[i:i+1], "the characters on both sides of it are damaged")
+		case noisy && ch.idle > stopBit && bits.OnesCount8(ch.value|1) == f.data:
+			keyed.Doubt(packets[i:i+1], "it is a single short pulse on an idle line, which noise also makes")
+		}
+	}
+}
+
 // untimely lists the bits at whose start an edge is far off the clock, as when something passes in front of the lamp.
-func (r *reading) untimely(strand int) (bits []int) {
+func (r *reading) untimely(strand int) (places []int) {
 	// An edge may be off by this share of a bit and half a frame or line. A free clock measures between two such edges.
 	// Its rate is also less exact, by this share of a run.
 	const share, drift = 0.15, 0.06
@@ -66,10 +77,10 @@ func (r *reading) untimely(strand int) (bits []int) {
 			tolerance += 0.5 + drift*run.Length
 		}
 		if math.Abs(run.Error) > tolerance {
-			bits = append(bits, run.First+run.Chips)
+			places = append(places, run.First+run.Chips)
 		}
 	}
-	return bits
+	return places
 }
 
 func (r *reading) spans() []decoders.Span {

@@ -52,6 +52,7 @@ func TestSerialPorts(t *testing.T) {
 			Check: says(strings.Repeat("the quick brown fox ", 4))},
 		{Name: "from stripes", Payload: Text("id 4711"), Set: "baud=4800", Camera: stripes, Check: says("id 4711")},
 		{Name: "longer than a frame, upside down", Payload: Text("a message of many frames"), Set: "baud=4800 pause=17", Camera: stripes + " scan=up", Ideal: true, Check: says("a message of many frames")},
+		{Name: "one and a half stop bits in stripes", Payload: Text("b0Tyolc9"), Set: "baud=4800 stop-bits=1.5 idle=low pause=36", Camera: stripes, Ideal: true, Check: says("b0Tyolc9")},
 		{Name: "a square wave", Payload: Text("U"), Set: "pause=0", Camera: "seconds=20", Undelivered: true, Ideal: true, Check: isSilent},
 		{Name: "a square wave in stripes", Payload: Text("U"), Set: "pause=0 baud=4700", Camera: stripes, Undelivered: true, Ideal: true, Check: isSilent},
 		{Name: "a beacon's flash", Payload: "f0", Camera: "seconds=30", Undelivered: true, Ideal: true, Check: isSilent},

@@ -110,6 +110,7 @@ func TestStrangersAndWrongRatesThatInviteAWrongPacket(t *testing.T) {
 		{"flicker is 0s with a sum of 0", "ook", 800667}, {"blur leaves a square wave", "ook", 20664}, {"a lone packet fits twice the clock", "fsk", 801594},
 		{"a few characters look clear by luck", "uart", 950060}, {"a character lies between two damaged ones", "uart", 950135},
 		{"a lamp stays hidden from the middle of a character", "morse", 950045},
+		{"noise makes a start bit on an idle line", "uart", 1200095},
 	} {
 		kinds := auditedIn(trial.Plan{Signals: true}, c.seed)
 		kind := kinds[slices.IndexFunc(kinds, func(k audited) bool { return k.name == c.kind })]
