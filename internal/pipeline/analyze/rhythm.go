@@ -77,7 +77,8 @@ func stripesKeepTime(lamp *stripes.Lamp, still bool) bool {
 			levels = append(levels, f.Level...)
 		}
 	}
-	if evenlySpaced(lamp, 1/max(dsp.Median(frequencies), 1e-6)) || still && shares[0] > toneShare {
+	// A video has many patches of scenery in which two or three stripes are evenly spaced by chance.
+	if (still || edges >= leastEdges/2) && evenlySpaced(lamp, 1/max(dsp.Median(frequencies), 1e-6)) || still && shares[0] > toneShare {
 		return true
 	}
 	// Stripes that stand still in a video are scenery unless they are one tone, locked to the frame rate.
