@@ -30,7 +30,7 @@ present=$(internal_packages)
 # Of the internal names, only the types that users can reach count, with their fields and methods.
 reachable='/(unit|codes|option)\.(\(\*)?(Box|Point|Seconds|Hertz|Value|Option|Setting)[.):]'
 changes=$("$apidiff" -m -allow-internal -incompatible "$old/api" "$module" |
-	reachable=$reachable awk '$0 ~ ENVIRON["reachable"] || ($2 == "package" ? $3 : $2) !~ /internal\//')
+	reachable=$reachable awk '$2 ~ ENVIRON["reachable"] || ($2 == "package" ? $3 : $2) !~ /internal\//')
 if [ -n "$changes" ]; then
 	printf 'These exported names differ from release %s:\n%s\n' "$release" "$changes" >&2
 	exit 1
