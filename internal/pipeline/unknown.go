@@ -43,11 +43,16 @@ func (g *gatherer) unknownSources() (unknown []*source, irregular int) {
 func (g *gatherer) credible(w *decoders.Window, findings []decoders.Finding) []decoders.Finding {
 	// A light is faint below this share of saturation.
 	const faint = 0.25
+	// Compression makes specks of under this many pixels a side flicker, in step with its key frames. Their packets count only if one is good.
+	const speck = 3
 	return slices.DeleteFunc(slices.Clone(findings), func(f decoders.Finding) bool {
 		if f.Score < decoders.Floor || g.options.AllLights || slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() }) {
 			return false
 		}
 		return !slices.ContainsFunc(w.Lights, func(light *decoders.Light) bool {
+			if len(f.Packets) > 0 && max(light.Box.W, light.Box.H) < speck {
+				return false
+			}
 			return slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return l.Light == light.ID }) &&
 				(light.Peak >= faint && !stands(w, light) || g.isWon(light.ID) || analyze.HasRhythm(w, light))
 		})
