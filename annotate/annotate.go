@@ -3,6 +3,7 @@
 package annotate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,7 @@ func open(ctx context.Context, r *report.Report, onlyOK bool) (*recording, error
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", r.File, err)
 	}
-	reader, err := video.Open(ctx, r.File, video.Options{})
+	reader, err := video.Open(ctx, cmp.Or(r.Copy, r.File), video.Options{Fields: r.Video.Fields})
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ const (
 // DatasetOptions say what a dataset holds.
 type DatasetOptions struct {
 	Formats []Format
-	// Frames exports each labelled frame, and Crops each box, as JPEG or with PNG set, as PNG.
+	// Frames exports each labelled frame, and Crops each box, as JPEG or with PNG set, as PNG. CVAT's frames are always PNG.
 	Frames, Crops, PNG bool
 	// Stride labels every nth frame. 0 is taken as 1.
 	Stride int
@@ -42,6 +42,8 @@ type DatasetOptions struct {
 	Val float64
 	// OnlyOK keeps just the sources with a good packet. PerLED gives a box to each LED, not to each source.
 	OnlyOK, PerLED bool
+	// OneClass gives every box the class "transmitter", and not its mode.
+	OneClass bool
 	// Simulated says that the reports are a simulator's truth.
 	Simulated bool
 }
@@ -52,9 +54,9 @@ type Dataset struct {
 	origin  labels.Origin
 	formats []labels.Format
 	// planned has the name and subset of each file.
-	planned map[string]labels.Clip
-	stage   *stage
-	added   []string
+	planned         map[string]labels.Clip
+	stage           *stage
+	added, warnings []string
 }
 
 // NewDataset plans a dataset of the files, whose paths below root name their clips. The caller must Close it.
@@ -89,6 +91,7 @@ func NewDataset(folder, root string, files []string, o DatasetOptions) (*Dataset
 func (d *Dataset) plan(root string, files []string) {
 	d.planned = map[string]labels.Clip{}
 	clip := labels.Clip{Subset: labels.Train, Origin: d.origin, Alone: len(files) == 1, Stride: max(1, d.options.Stride), Extension: ".jpg"}
+	clip.Classes = labels.Classes(d.options.OneClass)
 	if d.options.PNG {
 		clip.Extension = ".png"
 	}
@@ -145,6 +148,9 @@ func (d *Dataset) Add(ctx context.Context, r *report.Report, progress func(done,
 	if err := clip.Follow(d.options.PerLED); err != nil {
 		return fmt.Errorf("%s: %w", r.File, err)
 	}
+	if r.Video.Fields && !d.options.Frames {
+		d.warnings = append(d.warnings, fmt.Sprintf("%s is interlaced, so its labels count fields, two to a frame; --frames exports the pictures that they belong to", r.File))
+	}
 	undo := d.stage.mark()
 	if d.options.Frames || d.options.Crops {
 		if err := d.exportPictures(in, &clip, progress); err != nil {
@@ -168,16 +174,21 @@ func (d *Dataset) Finish() (warnings []string, err error) {
 		return nil, errors.New("no clip was labelled, so no dataset was written")
 	}
 	for _, format := range d.formats {
-		if err := format.Finish(d.stage, d.origin); err != nil {
+		if err := format.Finish(d.stage, d.origin, labels.Classes(d.options.OneClass)); err != nil {
 			return nil, err
 		}
 	}
-	about := fmt.Sprintf("# Labels\n\n%s\nThe class is the mode of optical camera communication.\n\n| clip | subset | frames | tracks |\n|---|---|---|---|\n%s",
-		d.origin.Notice(), strings.Join(d.added, ""))
+	classes := "The class is the mode of optical camera communication."
+	if d.options.OneClass {
+		classes = "There is one class, for a transmitter in any mode."
+	}
+	about := fmt.Sprintf("# Labels\n\n%s\n%s\n\n| clip | subset | frames | tracks |\n|---|---|---|---|\n%s",
+		d.origin.Notice(), classes, strings.Join(d.added, ""))
 	if err := labels.WriteBytes(d.stage, "LABELS.md", []byte(about)); err != nil {
 		return nil, err
 	}
-	return d.stage.commit()
+	warnings, err = d.stage.commit()
+	return append(warnings, d.warnings...), err
 }
 
 // Close removes what Finish has not moved into place.

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/jpeg"
 	"image/png"
+	"path"
 	"runtime"
 	"slices"
 
@@ -45,7 +46,7 @@ func (d *Dataset) exportFrame(f *video.Frame, c *labels.Clip, n int) error {
 		if len(paths) == 0 {
 			paths = append(paths, c.SharedPicture(n))
 		}
-		if err := d.savePicture(f, c.Extension, slices.Compact(slices.Sorted(slices.Values(paths)))...); err != nil {
+		if err := d.savePicture(f, slices.Compact(slices.Sorted(slices.Values(paths)))...); err != nil {
 			return err
 		}
 	}
@@ -55,23 +56,35 @@ func (d *Dataset) exportFrame(f *video.Frame, c *labels.Clip, n int) error {
 	for o, box := range c.Boxes(n) {
 		crop := video.NewFrame(box[2], box[3], 0, f.Colour)
 		f.Resample(crop, image.Pt(box[0], box[1]), 1)
-		if err := d.savePicture(crop, c.Extension, fmt.Sprintf("crops/%s/%s/%s_%d", c.Subset, o.Source.Mode, c.Stem(n), o.Track)); err != nil {
+		if err := d.savePicture(crop, fmt.Sprintf("crops/%s/%s/%s_%d%s", c.Subset, c.Classes[o.Class], c.Stem(n), o.Track, c.Extension)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (d *Dataset) savePicture(f *video.Frame, extension string, paths ...string) (err error) {
-	const quality = 95
-	var data bytes.Buffer
-	if d.options.PNG {
-		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&data, f.Image())
-	} else {
-		err = jpeg.Encode(&data, f.Image(), &jpeg.Options{Quality: quality})
-	}
+// savePicture compresses the frame once for each kind of picture that the paths name.
+func (d *Dataset) savePicture(f *video.Frame, paths ...string) (err error) {
+	picture, compressed := f.Image(), map[string][]byte{}
 	for i := 0; i < len(paths) && err == nil; i++ {
-		err = labels.WriteBytes(d.stage, paths[i]+extension, data.Bytes())
+		extension := path.Ext(paths[i])
+		if compressed[extension] == nil {
+			compressed[extension], err = compress(picture, extension)
+		}
+		if err == nil {
+			err = labels.WriteBytes(d.stage, paths[i], compressed[extension])
+		}
 	}
 	return err
+}
+
+func compress(picture image.Image, extension string) (_ []byte, err error) {
+	const quality = 95
+	var data bytes.Buffer
+	if extension == ".png" {
+		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&data, picture)
+	} else {
+		err = jpeg.Encode(&data, picture, &jpeg.Options{Quality: quality})
+	}
+	return data.Bytes(), err
 }

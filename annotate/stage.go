@@ -105,8 +105,8 @@ func (s *stage) commit() (warnings []string, err error) {
 		}
 	}
 	for _, path := range s.files {
-		if err := os.Rename(filepath.Join(s.hidden, path), filepath.Join(s.folder, path)); err != nil {
-			return nil, s.fail(path, errors.Unwrap(err))
+		if err := atomicfile.Rename(filepath.Join(s.hidden, path), filepath.Join(s.folder, path)); err != nil {
+			return nil, s.fail(path, err)
 		}
 	}
 	if count := s.strangers(folders); count > 0 {

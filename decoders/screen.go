@@ -79,3 +79,12 @@ type PanelSession interface {
 	// Finish gives a finding for each mode that the screen has shown.
 	Finish() []Finding
 }
+
+// SoFar gives the good packets that a session has had up to now, without ending it. It is empty for a session that
+// cannot say before it is finished.
+func SoFar(session interface{ Finish() []Finding }) []Finding {
+	if s, ok := session.(interface{ SoFar() []Finding }); ok {
+		return s.SoFar()
+	}
+	return nil
+}

@@ -53,8 +53,8 @@ func (l *Lights) emitFull() error {
 	if len(l.window.Times) == 0 {
 		return nil
 	}
-	w, most := &l.window, l.windowFrames()
-	count := min(l.measured-w.FirstFrame-area.ProfileDelay, most)
+	most := l.windowFrames()
+	count := min(l.measuredFrames(), most)
 	if count < most*2/3 || count < most && l.heldLines() < manyLines {
 		return nil
 	}
@@ -82,25 +82,43 @@ func (l *Lights) newID() decoders.LightID {
 	return l.lastID
 }
 
+// SoFar is the window that is still filling, or nil if no frame has been measured. It is valid until the next Add.
+func (l *Lights) SoFar() *decoders.Window {
+	if count := l.measuredFrames(); count > 0 {
+		return l.windowOf(count, false)
+	}
+	return nil
+}
+
+// measuredFrames is the number of the window's frames whose readings are complete.
+func (l *Lights) measuredFrames() int {
+	return min(l.measured-l.window.FirstFrame-area.ProfileDelay, len(l.window.Times))
+}
+
 func (l *Lights) emitWindow(count int) error {
+	l.emitted++
+	return l.emit(l.windowOf(count, l.emitted == 1))
+}
+
+func (l *Lights) windowOf(count int, isFirst bool) *decoders.Window {
 	w := l.window
 	w.Times = w.Times[:count]
 	for _, search := range l.inEachColour() {
-		for _, light := range search.lights(count, l.newID) {
+		for _, light := range search.lights(count, l.newID, isFirst) {
 			light.Colour, w.Lights = search.colour, append(w.Lights, light)
 		}
 	}
-	return l.emit(&w)
+	return &w
 }
 
 // lights gives the signals of the window's first frames.
-func (l *Lights) lights(count int, newID func() decoders.LightID) (lights []*decoders.Light) {
+func (l *Lights) lights(count int, newID func() decoders.LightID, isFirst bool) (lights []*decoders.Light) {
 	for _, t := range l.all() {
 		lights = append(lights, t.Lights(l.window.FirstFrame, count, newID)...)
 	}
 	lights = withoutEchoes(lights)
 	// In a video, stripes that never move are as likely blinds as a lamp, so they count only where nothing else does.
-	if l.emitted++; l.emitted == 1 && len(lights) == 0 {
+	if isFirst && len(lights) == 0 {
 		for _, light := range l.standing {
 			light.ID = newID()
 			light.Trace = append(light.Trace, make([]decoders.Sample, count-1)...)

@@ -13,8 +13,12 @@ const Schema = 1
 
 // Report is all that was found in one recording.
 type Report struct {
-	Schema   int      `json:"schema"`
-	File     string   `json:"file"`
+	Schema int    `json:"schema"`
+	File   string `json:"file"`
+	// Copy is where the recording can be read again, if File was a pipe.
+	Copy string `json:"-"`
+	// Partial marks a report that has only the good packets that came since the last, while the recording goes on.
+	Partial  bool     `json:"partial,omitempty"`
 	Video    Video    `json:"video"`
 	Warnings []string `json:"warnings"`
 	Sources  []Source `json:"sources"`
@@ -36,6 +40,8 @@ type Video struct {
 	Frames int `json:"frames"`
 	// FPS is the rate of capture, without dropped frames. It is 0 for a still.
 	FPS decoders.Hertz `json:"fps"`
+	// Fields is true for interlaced video. Each field then counts as a frame, here and in all numbers of frames.
+	Fields bool `json:"fields,omitempty"`
 	// FirstFrame is the index of the first frame decoded, where the start was skipped.
 	FirstFrame int `json:"first_frame,omitempty"`
 }

@@ -1,53 +1,56 @@
 package video
 
 import (
-	"bufio"
-	"strconv"
-	"strings"
+	"math"
 
 	"github.com/occkit/occkit/internal/base/unit"
 )
 
-// clock turns the stamps that ffmpeg prints into rising times from 0, at the rate of capture.
+// clock turns a file's timestamps into rising times from 0, as the file plays.
 type clock struct {
-	lines *bufio.Scanner
-	// numbers takes the stamps' place for a folder of pictures.
+	// step is the nominal time between frames.
+	step unit.Seconds
+	// tick is what the stamps are rounded to, where that is too coarse to take them as they are. phase is how far
+	// into its tick the first frame lies.
+	tick, phase unit.Seconds
+	// numbers takes the stamps' place for a folder of pictures. With untimed, the stamps mean nothing.
 	numbers []int
-	// step is the nominal time between frames, as stamped.
-	step, scale unit.Seconds
+	untimed bool
 
 	origin, last unit.Seconds
 }
 
-func (c *clock) next(index int) unit.Seconds {
-	stamp, known := c.readStamp()
+// leastAdvance is the share of a step by which a frame follows another that has the same stamp.
+const leastAdvance = 1.0 / 1024
+
+func (c *clock) next(index int, s stamp) unit.Seconds {
 	if index < len(c.numbers) {
-		stamp, known = unit.Seconds(c.numbers[index])*c.step, true
+		s = stamp{unit.Seconds(c.numbers[index]) * c.step, true}
+	} else if c.untimed {
+		s = stamp{unit.Seconds(index) * c.step, true}
 	}
-	switch t := stamp - c.origin; {
+	switch t := s.time - c.origin; {
 	case index == 0:
-		c.origin = stamp
-	case known && t > c.last:
-		c.last = t
-	case known && t > c.last-c.step:
-		// Coarse stamps repeat in high-speed files: stay just ahead without drifting from them.
-		c.last += c.step / 1024
-	default:
+		c.origin = s.time
+	case !s.known || t <= c.last-c.step-2*c.tick:
 		// Joined files start their stamps again, and bare streams have none.
 		c.last += c.step
-		c.origin = stamp - c.last
+		c.origin = s.time - c.last
+	default:
+		c.last = max(c.within(t), c.last+c.step*leastAdvance, unit.Seconds(math.Nextafter(float64(c.last), math.Inf(1))))
 	}
-	return c.last * c.scale
+	return c.last
 }
 
-func (c *clock) readStamp() (unit.Seconds, bool) {
-	for c.lines.Scan() {
-		if line := c.lines.Text(); strings.HasPrefix(line, "frame:") {
-			_, rest, _ := strings.Cut(line, "pts:")
-			digits, _, _ := strings.Cut(rest, " ")
-			nanoseconds, err := strconv.ParseInt(digits, 10, 64)
-			return unit.Seconds(nanoseconds) / 1e9, err == nil
-		}
+// within is the time of a frame that is stamped t. A coarse stamp only names the tick that the frame lies in, so
+// the frame keeps the camera's pace as far as that allows.
+func (c *clock) within(t unit.Seconds) unit.Seconds {
+	if c.tick == 0 {
+		return t
 	}
-	return 0, false
+	// The phase is known to about a step.
+	slack := min(c.step, c.tick/4)
+	earliest, latest := t-c.phase-slack, t-c.phase+c.tick+slack
+	steps := max(1, math.Round(float64((earliest-c.last)/c.step)))
+	return min(max(c.last+unit.Seconds(steps)*c.step, earliest), latest)
 }

@@ -1,143 +1,172 @@
 package video
 
 import (
-	"cmp"
+	"context"
 	"errors"
-	"fmt"
+	"io"
+	"math"
 	"os"
 	"path/filepath"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
-
-	ffmpeg "github.com/u2takey/ffmpeg-go"
+	"time"
 
 	"github.com/occkit/occkit/internal/base/atomicfile"
-	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/base/spool"
+	"github.com/occkit/occkit/video/internal/pictures"
 )
 
-// demuxers are the containers that ffmpeg may use. Playlists and scripts, which open other files, are not among them.
-const demuxers = "mov,matroska,avi,mpegts,mpeg,gif,apng,flv,asf,ogg,mxf,dv,nut,ivf,yuv4mpegpipe,h264,hevc,m4v,mpegvideo,mjpeg," +
-	"image2,jpeg_pipe,png_pipe,bmp_pipe,tiff_pipe,webp_pipe,pgm_pipe,ppm_pipe,pbm_pipe,gif_pipe"
-
-// inputURL is how ffmpeg sees a file. It gets a descriptor, so no name can be taken for an option, a protocol or a pattern.
-const inputURL = "file:/dev/fd/3"
-
-// input is an opened file, or a folder of numbered pictures.
+// input is an opened recording. ffmpeg gets a plain file by its name, and anything else on its standard input,
+// which are the two ways that every system has.
 type input struct {
 	file *os.File
-	// links is a temporary folder in which a folder's pictures have plain, consecutive names.
-	links, extension string
-	// numbers has each picture's place in time, in frames.
-	numbers []int
+	// opened is the file's state when it was opened.
+	opened os.FileInfo
+	// name is set for a file that ffmpeg can open, and pipe for bytes that can be read only once.
+	name string
+	pipe *pipe
+	kind pictures.Kind
+	// length is set where only so many of the first bytes are the picture. ffmpeg would take the rest for more pictures.
+	length int64
+	// series and photo are set where the pictures have to be taken out for ffmpeg.
+	series *series
+	photo  *pictures.Photo
+	// orientation comes from a picture's tags, which not every ffmpeg reads. It is 0 where there are none.
+	orientation pictures.Orientation
+	// raw says that the values are a sensor's own, proportional to light.
+	raw bool
+	// removeCopy is set if file is a temporary copy.
+	removeCopy func()
 }
 
-func openInput(path string) (*input, error) {
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return nil, atomicfile.WithoutPath(err)
-	case !info.IsDir() && !info.Mode().IsRegular():
-		return nil, errors.New("not a regular file")
-	case !info.IsDir() && info.Size() == 0:
-		return nil, errors.New("the file is empty")
+func openInput(ctx context.Context, path string, allowPipes bool) (in *input, err error) {
+	in = &input{}
+	if allowPipes && spool.IsPipe(path) {
+		in.file, err = spool.Open(ctx, path)
+	} else {
+		in.file, err = openPlain(path)
 	}
-	in := &input{}
-	if in.file, err = os.Open(path); err != nil {
+	if err != nil {
 		return nil, atomicfile.WithoutPath(err)
 	}
-	if info.IsDir() {
-		if err := in.linkPictures(path); err != nil {
-			in.close()
-			return nil, err
-		}
+	if err := in.identify(ctx, path); err != nil {
+		in.close()
+		return nil, atomicfile.WithoutPath(err)
 	}
 	return in, nil
 }
 
-func (in *input) close() {
-	_ = in.file.Close()
-	if in.links != "" {
-		_ = os.RemoveAll(in.links)
-	}
-}
-
-// arguments gives ffmpeg's or ffprobe's address for the input and the options that go before it.
-func (in *input) arguments() (url string, options ffmpeg.KwArgs) {
-	options = ffmpeg.KwArgs{"protocol_whitelist": "file", "format_whitelist": demuxers, "max_pixels": mostPixels}
-	if in.links == "" {
-		return inputURL, options
-	}
-	options["f"] = "image2"
-	return "file:" + filepath.Join(strings.ReplaceAll(in.links, "%", "%%"), "%d"+in.extension), options
-}
-
-var numberedPicture = regexp.MustCompile(`(?i)^([^.].*?)??(\d{1,18})(\D*)(\.(?:png|jpe?g|bmp|tiff?|webp|p[gpb]m))$`)
-
-type picture struct {
-	name   string
-	number int
-}
-
-// longestSeries is the most names that differ only in their last number, in its order.
-func longestSeries(names []string) (pictures []picture, extension string) {
-	slices.Sort(names)
-	series, longest := map[string][]picture{}, ""
-	for _, name := range names {
-		if m := numberedPicture.FindStringSubmatch(name); m != nil {
-			number, _ := strconv.Atoi(m[2])
-			key := m[1] + "/" + m[3] + m[4]
-			if series[key] = append(series[key], picture{name, number}); len(series[key]) > len(series[longest]) {
-				longest = key
-			}
-		}
-	}
-	pictures = series[longest]
-	slices.SortStableFunc(pictures, func(a, b picture) int { return cmp.Compare(a.number, b.number) })
-	return pictures, strings.ToLower(filepath.Ext(longest))
-}
-
-func (in *input) linkPictures(folder string) error {
-	names, err := in.file.Readdirnames(-1)
+// openPlain looks first, since opening a pipe waits for its writer.
+func openPlain(path string) (*os.File, error) {
+	info, err := os.Stat(path)
 	if err != nil {
-		return atomicfile.WithoutPath(err)
+		return nil, err
+	} else if !info.IsDir() && !info.Mode().IsRegular() {
+		return nil, errors.New("not a regular file")
 	}
-	pictures, extension := longestSeries(names)
-	if len(pictures) == 0 {
-		return errors.New("the folder holds no numbered pictures")
-	}
-	if folder, err = filepath.Abs(folder); err != nil {
-		return err
-	}
-	if in.links, err = os.MkdirTemp("", "occkit-frames-"); err != nil {
-		return err
-	}
-	in.extension, in.numbers = extension, frameNumbers(pictures)
-	for i, p := range pictures {
-		// ffmpeg would wait for ever on a pipe, and take a missing picture for the last.
-		if info, err := os.Stat(filepath.Join(folder, p.name)); err != nil {
-			return fmt.Errorf("%s: %w", p.name, atomicfile.WithoutPath(err))
-		} else if !info.Mode().IsRegular() {
-			return fmt.Errorf("%s: not a regular file", p.name)
-		}
-		if err := os.Symlink(filepath.Join(folder, p.name), filepath.Join(in.links, fmt.Sprint(i, in.extension))); err != nil {
-			return err
-		}
-	}
-	return nil
+	return os.Open(path)
 }
 
-// frameNumbers keeps a missing number as a dropped frame, at whatever step the names count.
-func frameNumbers(pictures []picture) []int {
-	counts := make([]unit.Seconds, len(pictures))
-	for i, p := range pictures {
-		counts[i] = unit.Seconds(p.number - pictures[0].number)
+func (in *input) close() {
+	if in.pipe != nil {
+		in.pipe.close()
 	}
-	step := max(unit.UsualStep(counts), 1)
-	numbers := make([]int, len(pictures))
-	for i := 1; i < len(numbers); i++ {
-		numbers[i] = numbers[i-1] + max(1, int((counts[i]-counts[i-1])/step+0.5))
+	if spool.Close(in.file); in.removeCopy != nil {
+		in.removeCopy()
 	}
-	return numbers
+}
+
+// identify works out how the recording must be handed to ffmpeg.
+func (in *input) identify(ctx context.Context, path string) (err error) {
+	if in.opened, err = in.file.Stat(); err != nil {
+		return err
+	}
+	switch {
+	case in.opened.IsDir():
+		in.series, err = folderSeries(in.file, path)
+		if err == nil {
+			in.readTags(in.series.first)
+		}
+		return err
+	case !in.opened.Mode().IsRegular():
+		in.pipe = newPipe(in.file)
+	case in.opened.Size() > 0:
+		if in.name = nameFor(path, in.opened); in.name == "" {
+			return in.continueFromCopy(ctx, in.bytes(ctx, reading))
+		}
+	}
+	head, err := io.ReadAll(io.LimitReader(in.bytes(ctx, probing), pictures.HeadBytes))
+	switch {
+	case err != nil:
+		return err
+	case len(head) == 0 && in.pipe != nil:
+		return errors.New("nothing came through the pipe")
+	case len(head) == 0:
+		return errors.New("the file is empty")
+	}
+	in.kind = pictures.KindOf(head)
+	return in.unpack(ctx)
+}
+
+// nameFor is a name by which another process can open the same file, or "" if there is none.
+func nameFor(path string, opened os.FileInfo) string {
+	if path == spool.StandardInput {
+		path = "/dev/stdin"
+	}
+	resolved, _ := filepath.EvalSymlinks(path)
+	absolute, _ := filepath.Abs(resolved)
+	for _, name := range []string{absolute, resolved, path} {
+		meansOurDescriptor := name == "/dev/stdin" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/")
+		if info, err := os.Stat(name); err == nil && os.SameFile(info, opened) && !meansOurDescriptor {
+			return name
+		}
+	}
+	return ""
+}
+
+// continueFromCopy turns what cannot be read out of order into a file that can.
+func (in *input) continueFromCopy(ctx context.Context, from io.Reader) error {
+	path, remove, err := spool.Copy(ctx, from, "input")
+	if err != nil {
+		return err
+	}
+	in.close()
+	*in = input{removeCopy: remove}
+	if in.file, err = os.Open(path); err != nil {
+		return err
+	}
+	return in.identify(ctx, path)
+}
+
+// purpose says why an input is read. Only the last time is it read for good.
+type purpose int
+
+const (
+	probing purpose = iota
+	sampling
+	reading
+)
+
+// bytes reads the input from its start.
+func (in *input) bytes(ctx context.Context, p purpose) io.Reader {
+	if in.pipe != nil {
+		return in.pipe.reader(ctx, p != reading)
+	}
+	return io.NewSectionReader(in.file, 0, math.MaxInt64)
+}
+
+// grows reports whether the file has become longer since it was opened. Reading can overtake writing, so if the
+// file seems unfinished and was written just now, its writer gets a moment to add to it.
+func (in *input) grows(ctx context.Context, seemsUnfinished bool) bool {
+	const longestPause, poll = 1500 * time.Millisecond, 50 * time.Millisecond
+	for in.name != "" && in.removeCopy == nil {
+		now, err := in.file.Stat()
+		if err != nil || now.Size() > in.opened.Size() {
+			return err == nil
+		}
+		if age := time.Since(now.ModTime()); !seemsUnfinished || age < -poll || age > longestPause || ctx.Err() != nil {
+			break
+		}
+		time.Sleep(poll)
+	}
+	return false
 }

@@ -17,14 +17,3 @@ func refusedSize(complaint string) (width, height int) {
 	_, _ = fmt.Sscanf(complaint, "Picture size %dx%d", &width, &height)
 	return width, height
 }
-
-// library is a part of ffmpeg. Its number says what a build can do, where the build's own name may be anything.
-type library struct {
-	Name         string
-	Major, Minor int
-}
-
-// tooOld is true before ffmpeg 5.1, which brought -fps_mode.
-func (l library) tooOld() bool {
-	return l.Name == "libavformat" && (l.Major < 59 || l.Major == 59 && l.Minor < 27)
-}

@@ -1,17 +1,9 @@
 package video
 
 import (
-	"bufio"
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
-	"strconv"
-	"strings"
-
-	ffmpeg "github.com/u2takey/ffmpeg-go"
 
 	"github.com/occkit/occkit/internal/base/unit"
 )
@@ -22,6 +14,10 @@ type Options struct {
 	CaptureRate unit.Hertz
 	// From and To keep the frames in that stretch of time. A To of 0 is the end.
 	From, To unit.Seconds
+	// Fields gives each field of interlaced video as a frame of the full size, with its own time.
+	Fields bool
+	// Pipes lets the path be a named pipe, or "-" for standard input. Opening one waits for its writer.
+	Pipes bool
 }
 
 // Reader gives a recording's frames in order, each once.
@@ -29,33 +25,33 @@ type Reader struct {
 	Info Info
 
 	ctx     context.Context
-	stop    context.CancelFunc
 	options Options
 	in      *input
-	ffmpeg  *process
-	pixels  *os.File
-	stamps  *os.File
-	clock   clock
+	plan    *plan
+	frames  *decoding
+	// step is the nominal time between frames as the file plays, which is slowdown times the time at capture.
+	step     unit.Seconds
+	slowdown float64
 
-	chromaShift int
-	colour      *Colour
-	decoded     int
-	ended       error
-	damage      string
+	// fields is nil for whole frames. Otherwise woven is the frame whose fields are being given.
+	fields *interlacing
+	woven  *Frame
+
+	given   int
+	latest  unit.Seconds
+	ended   error
+	damage  string
+	growing bool
 }
-
-// defaultRate is assumed for pictures that carry no times.
-const defaultRate unit.Hertz = 30
 
 // Open starts reading a video, a still picture or a folder of numbered pictures. Its errors name the path.
 // The caller must Close the reader.
 func Open(ctx context.Context, path string, options Options) (*Reader, error) {
-	in, err := openInput(path)
+	in, err := openInput(ctx, path, options.Pipes)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	r := &Reader{options: options, in: in}
-	r.ctx, r.stop = context.WithCancel(ctx)
+	r := &Reader{ctx: ctx, options: options, in: in, slowdown: 1}
 	if err := r.start(); err != nil {
 		r.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -63,107 +59,51 @@ func Open(ctx context.Context, path string, options Options) (*Reader, error) {
 	return r, nil
 }
 
-func (r *Reader) start() error {
-	answer, err := runProbe(r.ctx, r.in)
-	if err != nil {
+func (r *Reader) start() (err error) {
+	if r.plan, err = makePlan(r.ctx, r.in, r.options.CaptureRate); err != nil {
 		return err
 	}
-	var track stream
-	if r.Info, track, err = parseProbe(answer); err != nil {
-		return err
-	}
-	nominal := cmp.Or(track.nominalRate(), defaultRate)
-	if n := len(r.in.numbers); n > 0 {
-		nominal = defaultRate
-		r.Info.Rate, r.Info.Frames, r.Info.Still, r.Info.Pictures = nominal, n, n == 1, true
-		r.Info.Duration = unit.Seconds(r.in.numbers[n-1]+1) * nominal.Period()
-	}
-	r.Info.CaptureRate = cmp.Or(r.options.CaptureRate, r.Info.CaptureRate)
-	r.clock = clock{numbers: r.in.numbers, step: nominal.Period(), scale: unit.Seconds(nominal / cmp.Or(r.Info.CaptureRate, nominal))}
-	if err := r.launch(r.arguments(track)); err != nil {
-		return err
-	}
-	header, err := readLine(r.pixels)
-	if err != nil {
-		return r.finish(true)
-	}
-	// The stream's own header has the size after every rotation, EXIF's included.
-	if _, err := fmt.Sscanf(header, "YUV4MPEG2 W%d H%d", &r.Info.Width, &r.Info.Height); err != nil {
-		return fmt.Errorf("ffmpeg's output is unreadable: %w", err)
-	}
-	return nil
-}
-
-// stampFilters print each frame's timestamp in nanoseconds to descriptor 4, then hand on even stamps that no muxer refuses.
-const stampFilters = `settb=1/1000000000,metadata=mode=add:key=t:value=1,` +
-	`metadata=mode=print:key=t:direct=1:file='pipe\:4',settb=1/25,setpts=N`
-
-func (r *Reader) arguments(track stream) []string {
-	url, before := r.in.arguments()
-	var pixelFormat, scaleOptions string
-	pixelFormat, scaleOptions, r.chromaShift, r.colour = track.output()
-	after := ffmpeg.KwArgs{
-		"fps_mode": "passthrough", "enc_time_base": "1/25", "f": "yuv4mpegpipe", "pix_fmt": pixelFormat,
-		"vf": stampFilters + ",setfield=prog,scale=flags=bilinear" + scaleOptions, "filter_threads": 1,
-	}
-	if r.Info.Still {
-		after["frames:v"] = 1
-	}
-	return append([]string{"-nostdin"}, ffmpeg.Input(url, before).Get(strconv.Itoa(track.Index)).Output("pipe:1", after).GetArgs()...)
-}
-
-func (r *Reader) launch(args []string) (err error) {
-	var pixelsOut, stampsOut *os.File
-	if r.pixels, pixelsOut, err = pixelPipe(); err != nil {
-		return err
-	}
-	defer pixelsOut.Close()
-	if r.stamps, stampsOut, err = os.Pipe(); err != nil {
-		return err
-	}
-	defer stampsOut.Close()
-	widenPipe(r.stamps)
-	p := newProcess(r.ctx, "ffmpeg", args)
-	p.Stdout, p.ExtraFiles = pixelsOut, []*os.File{r.in.file, stampsOut}
-	if err := p.start(); err != nil {
-		return err
-	}
-	r.ffmpeg, r.clock.lines = p, bufio.NewScanner(r.stamps)
-	return nil
-}
-
-// readLine takes no byte past the newline, so that frames can be read straight into their planes.
-func readLine(from io.Reader) (string, error) {
-	var line strings.Builder
-	for b := []byte{0}; ; line.WriteByte(b[0]) {
-		if _, err := io.ReadFull(from, b); err != nil || b[0] == '\n' {
-			return line.String(), err
+	if r.options.Fields {
+		if r.fields, err = r.plan.interlacing(r.ctx); err != nil {
+			return err
 		}
 	}
+	if r.frames, err = r.plan.decode(r.ctx, reading, r.fields != nil); err != nil {
+		return err
+	}
+	r.Info, r.step = r.plan.info, r.plan.clock.step
+	r.Info.Width, r.Info.Height = r.frames.size.X, r.frames.size.Y
+	filmed := r.Info.CaptureRate
+	if r.fields != nil {
+		r.woven, r.step = r.NewFrame(), r.fields.step
+		r.Info.Fields, r.Info.Rate, r.Info.Frames = true, r.step.Rate(), 2*r.Info.Frames
+		// The rate of capture counts fields, unless it is just the rate of the file's frames.
+		if !near(filmed.Period(), 2*r.step, sameRate) {
+			filmed /= 2
+		}
+	}
+	if filmed > 0 {
+		r.slowdown = slowdown(r.plan.stamps, r.plan.clock.step, filmed)
+	}
+	return nil
 }
 
 // NewFrame allocates a frame for Read.
-func (r *Reader) NewFrame() *Frame {
-	return NewFrame(r.Info.Width, r.Info.Height, r.chromaShift, r.colour)
-}
+func (r *Reader) NewFrame() *Frame { return r.frames.newFrame() }
 
 // Read fills a frame from NewFrame with the next picture. It returns io.EOF after the last, also where the
 // file breaks midway: Damage then says so.
 func (r *Reader) Read(f *Frame) error {
 	for r.ended == nil {
-		_, err := io.ReadFull(r.pixels, f.data[:min(len("FRAME\n"), len(f.data))])
-		if rest := len("FRAME\n") - len(f.data); err == nil && rest > 0 {
-			_, err = io.CopyN(io.Discard, r.pixels, int64(rest))
-		}
-		if err == nil {
-			_, err = io.ReadFull(r.pixels, f.data)
-		}
-		if err != nil {
-			r.ended = r.finish(r.decoded == 0)
+		if !r.next(f) {
+			r.ended = r.finish()
 			break
 		}
-		f.Index, f.Time = r.decoded, r.clock.next(r.decoded)
-		r.decoded++
+		f.Index, f.Time = r.given, f.Time/unit.Seconds(r.slowdown)
+		if r.given++; r.Info.Still {
+			// Nobody asks a picture for a second frame, and its damage must be known all the same.
+			r.ended = r.finish()
+		}
 		if r.options.To > 0 && f.Time > r.options.To {
 			r.ended = io.EOF
 		} else if f.Time >= r.options.From {
@@ -173,23 +113,36 @@ func (r *Reader) Read(f *Frame) error {
 	return r.ended
 }
 
-// finish waits for ffmpeg and works out whether the file ended or broke.
-func (r *Reader) finish(empty bool) error {
-	err := r.ffmpeg.Wait()
-	cause := r.ffmpeg.log.first()
-	r.ffmpeg = nil
-	if cause == "" && err != nil {
-		cause = "ffmpeg stopped: " + err.Error()
+// next gives the next frame or field, with its time as the file plays.
+func (r *Reader) next(f *Frame) bool {
+	if r.fields == nil {
+		return r.frames.read(f)
 	}
-	switch {
-	case r.ctx.Err() != nil:
-		return context.Cause(r.ctx)
-	case empty && cause == "":
-		return errors.New("no frame could be decoded")
-	case empty:
-		return fmt.Errorf("no frame could be decoded (%s)", cause)
-	case cause != "":
-		r.damage = fmt.Sprintf("the file is damaged or cut short (%s); %d frames were decoded", cause, r.decoded)
+	later := r.given%2 == 1
+	if !later && !r.frames.read(r.woven) {
+		return false
+	}
+	r.fields.split(f, r.woven, later)
+	if f.Time = r.woven.Time; later {
+		f.Time += r.step
+	}
+	if r.given > 0 {
+		f.Time = max(f.Time, r.latest+r.step*leastAdvance)
+	}
+	r.latest = f.Time
+	return true
+}
+
+// finish works out whether the file ended, broke, or is still being written.
+func (r *Reader) finish() error {
+	complaint, err := r.frames.finish(r.ctx)
+	if err != nil {
+		return err
+	}
+	// A transport stream has no mark at its end, and other files get their length when they are closed.
+	unfinished := complaint != "" || r.Info.Duration == 0 && !r.Info.Still || r.plan.file.Format.Name == "mpegts"
+	if r.growing = r.in.grows(r.ctx, unfinished); complaint != "" && !r.growing {
+		r.damage = fmt.Sprintf("the file is damaged or cut short (%s); %d frames were decoded", complaint, r.given)
 	}
 	return io.EOF
 }
@@ -197,13 +150,16 @@ func (r *Reader) finish(empty bool) error {
 // Damage describes what was wrong with a file that could be read only in part. It is empty until Read returns io.EOF.
 func (r *Reader) Damage() string { return r.damage }
 
+// Growing reports whether the file was still being written. It is false until Read returns io.EOF.
+func (r *Reader) Growing() bool { return r.growing }
+
 // Close ends ffmpeg and waits for it.
 func (r *Reader) Close() {
-	r.stop()
-	if r.ffmpeg != nil {
-		_ = r.ffmpeg.Wait()
-		r.ffmpeg = nil
+	if r.frames != nil {
+		r.frames.close()
 	}
-	_, _ = r.pixels.Close(), r.stamps.Close()
-	r.in.close()
+	if r.in != nil {
+		r.in.close()
+		r.in = nil
+	}
 }

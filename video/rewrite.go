@@ -2,9 +2,7 @@ package video
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 
@@ -17,31 +15,32 @@ import (
 // It has the recording's own timing and pixel aspect, and the sound that goes with those frames. Sound that
 // cannot be kept gives a warning.
 func (r *Reader) Rewrite(path string, crf int, fill func(put func(*Frame) error) error) (warning string, err error) {
-	kept, err := r.probeKept()
-	if err != nil {
-		return "", err
-	}
-	e := Encoding{Codec: H264, CRF: crf, Rate: r.clock.step.Rate(), filters: kept.filters}
+	kept := r.kept()
+	e := Encoding{Codec: H264, CRF: crf, Rate: r.step.Rate(), filters: kept.filters}
 	var first, last Frame
 	var origin unit.Seconds
 	played := func(put func(*Frame) error) error {
 		return fill(func(f *Frame) error {
 			// A slow-motion file plays as it did, whatever its rate of capture.
 			last = *f
-			if last.Time /= r.clock.scale; first.data == nil {
-				first, origin = last, r.clock.origin
+			if last.Time *= unit.Seconds(r.slowdown); first.data == nil {
+				first, origin = last, r.frames.clock.origin
 			}
 			shown := last
 			shown.Time -= first.Time
 			return put(&shown)
 		})
 	}
+	if kept.sound != "" && r.in.pipe != nil {
+		kept.sound, warning = "", "the sound could not be kept: a pipe can be read only once"
+	}
 	if kept.sound == "" {
 		e.options = ffmpeg.KwArgs{"movflags": "+faststart"}
-		return "", write(r.ctx, path, e, played, nil)
+		return warning, write(r.ctx, path, e, played, nil)
 	}
-	err = write(r.ctx, path, e, played, func(from, to string) error {
-		url, options := r.in.arguments()
+	err = write(r.ctx, path, e, played, func(_ release, from, to string) error {
+		sound := r.in.handover(reading, "")
+		options := sound.options
 		delay, codec := origin, "aac"
 		if first.Index > 0 {
 			options["ss"], delay = seconds(origin+first.Time), 0
@@ -49,19 +48,16 @@ func (r *Reader) Rewrite(path string, crf int, fill func(put func(*Frame) error)
 			codec = "copy"
 		}
 		if r.ended == nil {
-			options["t"] = seconds(delay + last.Time - first.Time + r.clock.step)
+			options["t"] = seconds(delay + last.Time - first.Time + r.step)
 		}
 		picture := []string{"-nostdin", "-y", "-itsoffset", seconds(delay), "-i", "file:" + from}
 		output := []string{"-map", "0:v", "-c:v", "copy", "-movflags", "+faststart", "file:" + to}
-		sound := append(ffmpeg.ConvertKwargsToCmdLineArgs(options), "-i", url)
-		p := newProcess(r.ctx, "ffmpeg", slices.Concat(picture, sound, output[:4], []string{"-map", "1:a:0", "-c:a", codec}, output[4:]))
-		p.ExtraFiles = []*os.File{r.in.file}
-		err := run(p)
+		err := processOn(r.ctx, "ffmpeg", picture, sound, slices.Concat(output[:4], []string{"-map", "1:a:0", "-c:a", codec}, output[4:])).run()
 		if err == nil || r.ctx.Err() != nil {
 			return err
 		}
 		warning = fmt.Sprint("the sound could not be kept: ", err)
-		return run(newProcess(r.ctx, "ffmpeg", slices.Concat(picture, output)))
+		return newProcess(r.ctx, "ffmpeg", slices.Concat(picture, output)).run()
 	})
 	return warning, err
 }
@@ -76,37 +72,20 @@ type kept struct {
 	filters string
 }
 
-func (r *Reader) probeKept() (k kept, err error) {
-	answer, err := runProbe(r.ctx, r.in)
-	if err != nil {
-		return k, err
+func (r *Reader) kept() (k kept) {
+	streams, track := r.plan.file.Streams, r.plan.track
+	if i := slices.IndexFunc(streams, func(s stream) bool { return s.Type == "audio" }); i >= 0 {
+		k.sound = cmp.Or(streams[i].Codec, "unknown")
 	}
-	_, track, err := parseProbe(answer)
-	var more struct {
-		Streams []struct {
-			Index  int
-			Type   string `json:"codec_type"`
-			Codec  string `json:"codec_name"`
-			Aspect string `json:"sample_aspect_ratio"`
+	var across, down int
+	if _, _ = fmt.Sscanf(track.Aspect, "%d:%d", &across, &down); across > 0 && down > 0 {
+		if track.Width != r.Info.Width {
+			across, down = down, across
 		}
+		k.filters = fmt.Sprintf(",setsar=%d/%d", across, down)
 	}
-	if err := cmp.Or(err, json.Unmarshal(answer, &more)); err != nil {
-		return k, err
-	}
-	for _, s := range more.Streams {
-		if s.Type == "audio" && k.sound == "" {
-			k.sound = cmp.Or(s.Codec, "unknown")
-		}
-		var across, down int
-		if _, _ = fmt.Sscanf(s.Aspect, "%d:%d", &across, &down); s.Index == track.Index && across > 0 && down > 0 {
-			if track.Width != r.Info.Width {
-				across, down = down, across
-			}
-			k.filters = fmt.Sprintf(",setsar=%d/%d", across, down)
-		}
-	}
-	if track.Transfer == "arib-std-b67" || track.Transfer == "smpte2084" {
+	if track.Transfer == transferHLG || track.Transfer == transferPQ {
 		k.filters += ",setparams=color_primaries=bt2020:color_trc=" + track.Transfer
 	}
-	return k, nil
+	return k
 }

@@ -2,9 +2,8 @@ package video
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"io"
+	"image"
 	"maps"
 	"math"
 	"os"
@@ -36,9 +35,17 @@ type Encoding struct {
 	// Turned stores the picture on its side with a rotation tag, as a phone held upright does.
 	Turned bool
 
+	steady bool
 	// filters and options go to ffmpeg after the others.
 	filters string
 	options ffmpeg.KwArgs
+}
+
+// Steady is the encoding for frames that come at exactly its Rate. The file then states that rate, and its last frame
+// lasts as long as the others, which a file that is played in a loop needs.
+func (e Encoding) Steady() Encoding {
+	e.steady = true
+	return e
 }
 
 // Write makes a video, or a picture if path is named like one, of the frames that fill puts. They must all
@@ -47,24 +54,31 @@ func Write(ctx context.Context, path string, e Encoding, fill func(put func(*Fra
 	if !e.Turned {
 		return write(ctx, path, e, fill, nil)
 	}
-	// ffmpeg 5 writes a rotation tag only when it copies the stream.
-	return write(ctx, path, e, fill, func(from, to string) error {
-		after := ffmpeg.KwArgs{"c": "copy", "metadata:s:v:0": "rotate=270"}
-		return run(newProcess(ctx, "ffmpeg", ffmpeg.Input("file:"+from).Output("file:"+to, after).OverWriteOutput().GetArgs()))
+	// ffmpeg writes a rotation tag only when it copies the stream.
+	return write(ctx, path, e, fill, func(r release, from, to string) error {
+		before, after := ffmpeg.KwArgs{"display_rotation": -90}, ffmpeg.KwArgs{"c": "copy"}
+		if r < ffmpeg60 {
+			before, after["metadata:s:v:0"] = nil, "rotate=270"
+		}
+		return newProcess(ctx, "ffmpeg", ffmpeg.Input("file:"+from, before).Output("file:"+to, after).OverWriteOutput().GetArgs()).run()
 	})
 }
 
 // write passes the encoded file through remux, if there is one.
-func write(ctx context.Context, path string, e Encoding, fill func(put func(*Frame) error) error, remux func(from, to string) error) error {
+func write(ctx context.Context, path string, e Encoding, fill func(put func(*Frame) error) error, remux func(r release, from, to string) error) error {
+	installed, err := installedRelease(ctx)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
 	return atomicfile.Produce(path, func(temporary string) error {
-		w := &writer{ctx: ctx, path: temporary, encoding: e}
+		w := &writer{ctx: ctx, path: temporary, encoding: e, release: installed}
 		if remux != nil {
 			w.path += ".mp4"
 			defer os.Remove(w.path)
 		}
 		err := w.finish(fill(w.put))
 		if err == nil && remux != nil {
-			err = remux(w.path, temporary)
+			err = remux(installed, w.path, temporary)
 		}
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %s", path, strings.ReplaceAll(err.Error(), "file:"+w.path, path))
@@ -73,11 +87,12 @@ func write(ctx context.Context, path string, e Encoding, fill func(put func(*Fra
 	})
 }
 
-// writer hands ffmpeg raw frames in IVF, the simplest container that gives each frame its own timestamp.
+// writer hands ffmpeg raw frames, each with its own timestamp.
 type writer struct {
 	ctx      context.Context
 	path     string
 	encoding Encoding
+	release  release
 	ffmpeg   *process
 	pipe     *os.File
 	ticks    int
@@ -91,14 +106,7 @@ func (w *writer) put(f *Frame) error {
 		}
 	}
 	w.last = max(w.last+1, int64(math.Round(float64(f.Time)*float64(w.ticks))))
-	header := binary.LittleEndian.AppendUint32(make([]byte, 0, 12), uint32(len(f.data)))
-	if _, err := w.pipe.Write(binary.LittleEndian.AppendUint64(header, uint64(w.last))); err != nil {
-		return io.ErrClosedPipe
-	}
-	if _, err := w.pipe.Write(f.data); err != nil {
-		return io.ErrClosedPipe
-	}
-	return nil
+	return writeIVFFrame(quietPipe{w.pipe}, f.data, w.last)
 }
 
 func (w *writer) start(f *Frame) error {
@@ -120,14 +128,7 @@ func (w *writer) start(f *Frame) error {
 		return err
 	}
 	w.ffmpeg, w.pipe = p, out
-	fourCC := [2][4]byte{{'I', '4', '4', '4'}, {'I', '4', '2', '0'}}[f.ChromaShift]
-	return binary.Write(out, binary.LittleEndian, struct {
-		Magic                      [4]byte
-		Version, Length            uint16
-		Format                     [4]byte
-		Width, Height              uint16
-		Ticks, Per, Frames, Unused uint32
-	}{[4]byte{'D', 'K', 'I', 'F'}, 0, 32, fourCC, uint16(f.Width), uint16(f.Height), uint32(w.ticks), 1, 0, 0})
+	return writeIVFHeader(quietPipe{out}, [2]string{"I444", "I420"}[f.ChromaShift], image.Pt(f.Width, f.Height), w.ticks)
 }
 
 // IsPicture reports whether a path is named like a still picture that Write can make.
@@ -145,7 +146,10 @@ func (w *writer) arguments(f *Frame) []string {
 		colourRange = "pc"
 	}
 	filters := fmt.Sprintf("setparams=range=%s:colorspace=%s", colourRange, f.Colour.matrix)
-	after := ffmpeg.KwArgs{"fps_mode": "passthrough", "enc_time_base": fmt.Sprint("1/", w.ticks)}
+	after := ffmpeg.KwArgs{w.release.rateOption(): "passthrough", "enc_time_base": fmt.Sprint("1/", w.ticks)}
+	if w.encoding.steady {
+		after = ffmpeg.KwArgs{w.release.rateOption(): "cfr", "r": fmt.Sprint(float64(w.encoding.Rate))}
+	}
 	switch e := w.encoding; {
 	case IsPicture(w.path):
 		maps.Copy(after, ffmpeg.KwArgs{"update": 1, "q:v": 2})
@@ -163,8 +167,8 @@ func (w *writer) arguments(f *Frame) []string {
 	}
 	after["vf"] = filters + w.encoding.filters
 	maps.Copy(after, w.encoding.options)
-	before := ffmpeg.KwArgs{"f": "ivf", "probesize": 32}
-	return ffmpeg.Input("pipe:0", before).Output("file:"+w.path, after).OverWriteOutput().GetArgs()
+	before := ffmpeg.KwArgs{"f": "ivf", "probesize": leastProbeBytes}
+	return ffmpeg.Input(standardInputURL, before).Output("file:"+w.path, after).OverWriteOutput().GetArgs()
 }
 
 // finish prefers ffmpeg's own complaint to the broken pipe that it causes.
@@ -183,14 +187,4 @@ func (w *writer) finish(cause error) error {
 		return fmt.Errorf("%s (%w)", w.ffmpeg.log.first(), err)
 	}
 	return cause
-}
-
-func run(p *process) error {
-	if err := p.start(); err != nil {
-		return err
-	}
-	if err := p.Wait(); err != nil {
-		return fmt.Errorf("%s (%w)", p.log.first(), err)
-	}
-	return nil
 }

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
-	"github.com/occkit/occkit/internal/base/atomicfile"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/profile"
 	"github.com/occkit/occkit/report"
@@ -37,13 +35,8 @@ func analyze(c *cli.Context) error {
 		}
 	}
 	path := c.String("save-profile")
-	if path != "" && c.NArg() > 1 {
-		return errors.New("--save-profile takes one recording")
-	}
-	if path != "" {
-		if err := command.CheckOutput(c, path, c.Args().Slice()...); err != nil {
-			return err
-		}
+	if err := checkSideOutput(c, "save-profile"); err != nil {
+		return err
 	}
 	return eachFile(c, options, func(r *report.Report) (bool, error) {
 		if err := show(c, r, true); err != nil || path == "" {
@@ -54,7 +47,7 @@ func analyze(c *cli.Context) error {
 			command.Complain(c.App, fmt.Sprintf("%s: no protocol was found, so %s is not written", r.File, path))
 			return false, nil
 		}
-		return true, atomicfile.Write(path, func(w io.Writer) error { return profile.Write(w, best.Flags) })
+		return true, command.Write(c, path, func(w io.Writer) error { return profile.Write(w, best.Flags) })
 	})
 }
 

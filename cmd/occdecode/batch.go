@@ -83,9 +83,9 @@ type plan struct {
 func planOf(c *cli.Context, shard batch.Shard) (p plan, err error) {
 	options, err := command.Decoding(c)
 	limit, limitErr := durationOf(c, "timeout")
-	switch {
-	case err != nil || limitErr != nil:
-		return p, cmp.Or(err, limitErr)
+	switch err = cmp.Or(err, limitErr, command.CheckFolder(c, "out")); {
+	case err != nil:
+		return p, err
 	case c.NArg() == 0 && !c.IsSet("list"):
 		return p, errors.New("name a folder, a glob or a file, or give --list")
 	case c.String("out") == "":

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/spool"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
@@ -17,17 +20,17 @@ func decode(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if c.Bool("json") && c.Bool("csv") {
-		return errors.New("give --json or --csv, not both")
-	}
 	page := c.String("html")
-	if page != "" && c.NArg() > 1 {
-		return errors.New("--html takes one recording")
+	if err := cmp.Or(command.CheckFolder(c, "out"), checkSideOutput(c, "html")); err != nil {
+		return err
 	}
-	if page != "" {
-		if err := command.CheckOutput(c, page, c.Args().Slice()...); err != nil {
-			return err
-		}
+	switch {
+	case c.Bool("csv") && (c.Bool("json") || c.Bool("follow")):
+		return errors.New("give --csv, or --json or --follow, which print JSON, but not both")
+	case c.Bool("follow") && page != "" && spool.IsPipe(c.Args().First()):
+		return errors.New("--html has to wait for the end of a pipe, so it cannot go with --follow")
+	case c.Bool("follow"):
+		options.Follow = func(r *report.Report) error { return r.WriteJSON(c.App.Writer) }
 	}
 	options.Explain, options.Detail = c.Bool("explain") || page != "", c.Bool("detail") || page != ""
 	first := true
@@ -38,13 +41,27 @@ func decode(c *cli.Context) error {
 			saving = r.SavePayloads(folder)
 		}
 		if page != "" {
-			saving = errors.Join(saving, annotate.Page(c.Context, r, page))
+			saving = errors.Join(saving, command.Produce(c, page, ".html", func(path string) error { return annotate.Page(c.Context, r, path) }))
 			keepWhatWasAsked(c, r)
 		}
 		withHeader := first
 		first = false
 		return r.Decoded(), errors.Join(show(c, r, withHeader), saving)
 	})
+}
+
+// checkSideOutput checks a flag that writes a file about one recording, beside the report or, as "-", in its place.
+func checkSideOutput(c *cli.Context, flag string) error {
+	switch path := c.String(flag); {
+	case path == "":
+		return nil
+	case c.NArg() > 1:
+		return fmt.Errorf("--%s takes one recording", flag)
+	case path == command.StandardOutput && (c.Bool("json") || c.Bool("csv") || c.Bool("follow")):
+		return fmt.Errorf("--%s - takes standard output, so the report cannot be printed too", flag)
+	default:
+		return command.CheckOutput(c, path, c.Args().Slice()...)
+	}
 }
 
 // keepWhatWasAsked takes out of the report what only the page needed.
@@ -64,7 +81,9 @@ func keepWhatWasAsked(c *cli.Context, r *report.Report) {
 
 func show(c *cli.Context, r *report.Report, withHeader bool) error {
 	switch {
-	case c.Bool("json"):
+	case c.String("html") == command.StandardOutput || c.String("save-profile") == command.StandardOutput:
+		return nil
+	case c.Bool("json") || c.Bool("follow"):
 		return r.WriteJSON(c.App.Writer)
 	case c.Bool("csv"):
 		for _, line := range r.Advice {
@@ -81,16 +100,9 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 		return errors.New("name a video or a picture; --help lists the flags")
 	}
 	var status error = command.NothingFound
+	options.Pipes = true
 	for _, path := range c.Args().Slice() {
-		var wipe func()
-		options.Progress, wipe = command.Progress(c.App.ErrWriter, path)
-		r, err := pipeline.Run(c.Context, path, options)
-		wipe()
-		found := false
-		if err == nil {
-			command.Warn(c.App, path, r.Warnings)
-			found, err = use(r)
-		}
+		found, err := oneFile(c, path, options, use)
 		switch {
 		case c.Err() != nil && err != nil || errors.Is(err, video.ErrNoFFmpeg):
 			return err
@@ -102,4 +114,29 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 		}
 	}
 	return status
+}
+
+func oneFile(c *cli.Context, path string, options pipeline.Options, use func(*report.Report) (bool, error)) (found bool, err error) {
+	run := func(readable string) (*report.Report, error) {
+		var wipe func()
+		// A bar would be torn by the lines that come while it is shown.
+		if options.Follow == nil {
+			options.Progress, wipe = command.Progress(c.App.ErrWriter, path)
+			defer wipe()
+		}
+		return pipeline.Run(c.Context, readable, options)
+	}
+	var r *report.Report
+	remove := func() {}
+	if c.String("html") == "" {
+		r, err = run(path)
+	} else {
+		r, remove, err = command.Rereadable(c.Context, path, run)
+	}
+	if err != nil {
+		return false, err
+	}
+	defer remove()
+	command.Warn(c.App, path, r.Warnings)
+	return use(r)
 }

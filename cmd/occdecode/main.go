@@ -23,10 +23,12 @@ func newApp() *cli.App {
 	return &cli.App{
 		Name: "occdecode", Usage: "say what the lights and screens in a recording sent",
 		UsageText: "occdecode [flags] FILE...\noccdecode COMMAND [flags] ...",
-		Description: "FILE is a video, a picture, or a folder of numbered pictures. No flag is needed to decode.\n" +
+		Description: "FILE is a video, a picture, a folder of numbered pictures, a named pipe, or - for standard input.\n" +
+			"Where a flag names a file to write, - is standard output. No flag is needed to decode.\n" +
 			"The exit status is 0 if something was decoded or a beacon found, 1 if nothing was, and 2 on an error.",
 		Flags: slices.Concat([]cli.Flag{
 			jsonFlag(),
+			&cli.BoolFlag{Name: "follow", Usage: "print a line of JSON as soon as good packets have come, and the whole report at the end"},
 			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
 			&cli.StringFlag{Name: "html", Usage: "also write a report with timelines to `FILE`, a page that works offline", TakesFile: true},
 			&cli.BoolFlag{Name: "explain", Usage: "show why each mode won or lost"},

@@ -55,7 +55,7 @@ func traces(c *cli.Context) error {
 		}
 		return status
 	}
-	if path := c.String("out"); path == "" {
+	if path := c.String("out"); path == "" || path == command.StandardOutput {
 		err = write(c.App.Writer)
 	} else if err = atomicfile.Spare(path, c.Args().First()); err == nil {
 		err = atomicfile.Write(path, write)

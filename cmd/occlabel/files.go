@@ -10,13 +10,14 @@ import (
 
 	"github.com/occkit/occkit/internal/archive/batch"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/spool"
 )
 
 // filesOf puts the recordings that are in a folder in its place, unless a folder is itself a clip. Root is the
 // folder, if it is the only argument.
 func filesOf(ctx context.Context, arguments []string, foldersAreClips bool, dataset string) (root string, files []string, err error) {
 	for _, argument := range arguments {
-		if info, err := os.Stat(argument); err != nil || !info.IsDir() || foldersAreClips {
+		if foldersAreClips || spool.IsPipe(argument) || !isFolder(argument) {
 			files = append(files, argument)
 			continue
 		}
@@ -30,6 +31,11 @@ func filesOf(ctx context.Context, arguments []string, foldersAreClips bool, data
 	}
 	slices.Sort(files)
 	return root, slices.Compact(files), nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }
 
 // recordingsIn finds what a batch would, less the dataset's own pictures. Paths start as the user wrote the folder's.

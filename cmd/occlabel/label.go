@@ -101,7 +101,7 @@ func newJob(c *cli.Context) (j *job, files []string, err error) {
 func (j *job) planVideo(files []string) error {
 	path := j.String("video")
 	switch {
-	case j.IsSet("at") && !video.IsPicture(path):
+	case j.IsSet("at") && !video.IsPicture(path) && path != command.StandardOutput:
 		return errors.New("--at needs --video with a picture's name, such as frame.png")
 	case j.IsSet("crf") && path == "":
 		return errors.New("--crf needs --video")
@@ -121,23 +121,23 @@ func (j *job) planVideo(files []string) error {
 			return fmt.Errorf("--crf: %w", err)
 		}
 	}
+	if path == command.StandardOutput {
+		return nil
+	}
 	return cmp.Or(annotate.CheckOutput(path), command.CheckOutput(j.Context, path, files[0], j.String("report")))
 }
 
 func (j *job) do(path string) (found bool, err error) {
-	r, err := j.reportOf(path)
+	r, remove, err := command.Rereadable(j.Context.Context, path, func(readable string) (*report.Report, error) { return j.reportOf(path, readable) })
 	if err != nil {
 		return false, err
 	}
+	defer remove()
 	command.Warn(j.App, path, r.Warnings)
 	if out := j.String("video"); out != "" {
-		var wipe func()
-		j.video.Progress, wipe = command.Progress(j.App.ErrWriter, out)
-		warnings, err := annotate.Video(j.Context.Context, r, out, j.video)
-		if wipe(); err != nil {
+		if err := j.annotate(r, out); err != nil {
 			return false, err
 		}
-		command.Warn(j.App, path, warnings)
 	}
 	if j.dataset != nil {
 		progress, wipe := command.Progress(j.App.ErrWriter, path)
@@ -152,12 +152,29 @@ func (j *job) do(path string) (found bool, err error) {
 	return r.Decoded(), nil
 }
 
-func (j *job) reportOf(path string) (*report.Report, error) {
+// annotate writes a PNG to standard output where one frame is asked for or is all there is, and else an MP4.
+func (j *job) annotate(r *report.Report, out string) error {
+	extension := ".mp4"
+	if j.video.At != nil || r.Video.Frames == 1 {
+		extension = ".png"
+	}
+	return command.Produce(j.Context, out, extension, func(path string) error {
+		var wipe func()
+		j.video.Progress, wipe = command.Progress(j.App.ErrWriter, out)
+		warnings, err := annotate.Video(j.Context.Context, r, path, j.video)
+		wipe()
+		command.Warn(j.App, r.File, warnings)
+		return err
+	})
+}
+
+// reportOf decodes the recording from where it is readable, which for a pipe is not its path.
+func (j *job) reportOf(path, readable string) (*report.Report, error) {
 	if j.saved != nil {
 		return j.saved.find(path)
 	}
 	var wipe func()
 	j.decoding.Progress, wipe = command.Progress(j.App.ErrWriter, path)
 	defer wipe()
-	return pipeline.Run(j.Context.Context, path, j.decoding)
+	return pipeline.Run(j.Context.Context, readable, j.decoding)
 }

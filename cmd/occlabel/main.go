@@ -15,7 +15,7 @@ func newApp() *cli.App {
 	return &cli.App{
 		Name: "occlabel", Usage: "show what was decoded from a recording, and write it as labels to train on",
 		UsageText: "occlabel FILE --video OUT.mp4\nocclabel FILE --video OUT.png\nocclabel FILE|FOLDER... --format coco|yolo|mot|cvat --out DIR",
-		Description: "FILE is a video or a picture. All labels are machine-made.\n" +
+		Description: "FILE is a video, a picture, a named pipe, or - for standard input. All labels are machine-made.\n" +
 			"The exit status is 0 if something was decoded or a beacon found, 1 if nothing was, and 2 on an error.",
 		Flags: slices.Concat([]cli.Flag{
 			&cli.StringFlag{Name: "video", Usage: "write the annotated video, or one annotated frame, to `FILE`", TakesFile: true},

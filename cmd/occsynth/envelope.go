@@ -38,6 +38,9 @@ func envelope(c *cli.Context) error {
 	if c.String("out") == "" {
 		return errors.New("name a folder for the plots with --out")
 	}
+	if err := command.CheckFolder(c, "out"); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(c.String("out"), 0o755); err != nil {
 		return err
 	}

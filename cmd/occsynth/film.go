@@ -107,6 +107,9 @@ func datasetOf(c *cli.Context, clip string) (*annotate.Dataset, error) {
 	if err != nil || c.String("labels") == "" {
 		return nil, err
 	}
+	if c.String("out") == command.StandardOutput {
+		return nil, errors.New("--labels needs a clip that stays: give --out a file")
+	}
 	options.Simulated = true
 	return annotate.NewDataset(c.String("labels"), "", []string{clip}, options)
 }
@@ -145,7 +148,7 @@ func waveformCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			return atomicfile.Write(path, write)
+			return command.Write(c, path, write)
 		},
 	}
 }

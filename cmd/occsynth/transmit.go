@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/internal/lab/sim"
 	"github.com/occkit/occkit/internal/lab/synth"
 )
@@ -27,7 +28,7 @@ func withHost(c *cli.Context, use func(t synth.Transmitter, path string) error) 
 		}
 		defer t.Host.Close()
 	}
-	return use(t, path)
+	return command.Produce(c, path, ".mkv", func(path string) error { return use(t, path) })
 }
 
 func transmitCommand() *cli.Command {

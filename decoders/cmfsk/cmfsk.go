@@ -7,6 +7,7 @@
 package cmfsk
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/occkit/occkit/decoders"
@@ -104,4 +105,9 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	})
 	t.Setup = emit.Setup{Width: 960, Height: 540, LampSize: 0.75}
 	return t, nil
+}
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (c *codec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock.Near(cmp.Or(c.rate, usualRate))
 }

@@ -214,3 +214,8 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	}
 	return t, nil
 }
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (*codec) HasUsualClock(f *decoders.Finding) bool {
+	return slices.ContainsFunc(f.Found, func(s option.Setting) bool { return s.Key == "variant" })
+}

@@ -30,6 +30,8 @@ var Mode = decoders.Mode{
 const (
 	name      = "haql"
 	leastSide = 8
+	// usualClock is the number of blocks in a second when each image is held for three display frames.
+	usualClock = 5
 )
 
 type codec struct {
@@ -108,4 +110,9 @@ func (c *codec) overlay(dst *image.RGBA, lit codes.Bits) {
 			}
 		}
 	}
+}
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (*codec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock.Near(usualClock)
 }

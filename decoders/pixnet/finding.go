@@ -33,12 +33,10 @@ func (s *session) label(p *decoders.Panel, text string, confidence float32) {
 	s.spans = append(s.spans, decoders.Span{Layer: decoders.LayerSymbol, Start: p.Time, End: p.Time + 1.0/60, Label: text, Confidence: confidence})
 }
 
-func (s *session) Finish() (findings []decoders.Finding) {
+// SoFar has a finding for each mode in which a transfer has begun.
+func (s *session) SoFar() (findings []decoders.Finding) {
 	if s.geometry == nil {
 		return nil
-	}
-	if s.receiver != nil {
-		s.receiver.endBurst()
 	}
 	for _, mode := range []decoders.ModeName{name2D, name3D} {
 		f := s.finding(mode)
@@ -51,7 +49,17 @@ func (s *session) Finish() (findings []decoders.Finding) {
 			findings = append(findings, f)
 		}
 	}
-	if len(findings) == 0 {
+	return findings
+}
+
+func (s *session) Finish() (findings []decoders.Finding) {
+	if s.geometry == nil {
+		return nil
+	}
+	if s.receiver != nil {
+		s.receiver.endBurst()
+	}
+	if findings = s.SoFar(); len(findings) == 0 {
 		f := s.finding(name2D)
 		if slices.ContainsFunc(s.looks.symbols, func(l look) bool { return l.found && l.most >= tagWhite }) {
 			f.Mode = name3D

@@ -182,6 +182,22 @@ func (n *session) receive(t *track, c *content, now decoders.Seconds) {
 	}
 }
 
+// SoFar leaves out a file whose parts may yet prove to be of two.
+func (n *session) SoFar() (findings []decoders.Finding) {
+	for _, t := range n.order {
+		f := t.Finding
+		f.Packets = slices.Clone(t.Packets)
+		for _, file := range n.files.open {
+			if file.owner == t && file.delivered != nil && !file.confirmed {
+				f.Packets[file.packet].Check = decoders.Unchecked
+			}
+		}
+		f.Packets = n.inner.Within(f.Packets)
+		findings = append(findings, f)
+	}
+	return findings
+}
+
 func (n *session) Finish() (findings []decoders.Finding) {
 	for _, s := range n.sets {
 		s.reportLoss()

@@ -164,3 +164,8 @@ func checkTones(tones []unit.Hertz) error {
 	}
 	return nil
 }
+
+// HasUsualClock lets the speed of a slow-motion recording be found. The preamble has one length, so any frame that holds has it.
+func (*codec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock > 0
+}

@@ -8,6 +8,7 @@
 package spsk
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
@@ -142,4 +143,14 @@ func (c *hybridCodec) Options() []option.Option {
 		option.Int(&c.high, "high", 1, 7, "the higher dimming, in eighths").Chosen().ForTransmit(),
 		option.Text(&c.slowPayload, "slow-payload", "HEX", "what the envelopes send").ForTransmit(),
 		option.Enum(&c.view, "view", "the camera that films by default", "fast", "slow").ForTransmit())
+}
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (c *pairCodec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock.Near(cmp.Or(c.clock, usualClock))
+}
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (c *rowCodec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock.Near(cmp.Or(c.clock, usualClock))
 }

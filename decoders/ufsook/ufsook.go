@@ -123,7 +123,7 @@ func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmissio
 	if err != nil {
 		return nil, err
 	}
-	count, rate := len(lanes)*c.copies, cmp.Or(c.rate, 30)
+	count, rate := len(lanes)*c.copies, cmp.Or(c.rate, usualRate)
 	if count > mostLamps {
 		return nil, fmt.Errorf("%d lamps are over the limit of %d", count, mostLamps)
 	}
@@ -190,4 +190,12 @@ func (c *codec) wave(w *emit.Wave, f unit.Hertz, length unit.Seconds) {
 			w.Square(c.fast, 1.0/3, 0, f.Period()/2)
 		}
 	}
+}
+
+// usualRate is that of the camera that a lamp is built for, unless it is given.
+const usualRate unit.Hertz = 30
+
+// HasUsualClock lets the speed of a slow-motion recording be found.
+func (c *codec) HasUsualClock(f *decoders.Finding) bool {
+	return f.Estimates.Clock.Near(cmp.Or(c.rate, usualRate) / 2)
 }

@@ -109,6 +109,14 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 	return ok
 }
 
+// SoFar gives what the sessions have found up to now.
+func (f *Follower) SoFar() (findings []decoders.Finding) {
+	for _, t := range f.tracks {
+		findings = append(findings, decoders.SoFar(t.session)...)
+	}
+	return findings
+}
+
 // Finish gives what the sessions found.
 func (f *Follower) Finish() (findings []decoders.Finding) {
 	for _, t := range f.tracks {

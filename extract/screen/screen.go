@@ -69,6 +69,16 @@ func (f *Follower) Boxes() (boxes []decoders.Box) {
 	return boxes
 }
 
+// Grids lists the windows that are still filling. They are valid until the next Add, and must not be changed.
+func (f *Follower) Grids() (grids []*decoders.Grid) {
+	for _, t := range f.tracks {
+		if len(t.grid.Frames) > 0 {
+			grids = append(grids, &t.grid)
+		}
+	}
+	return grids
+}
+
 // Add takes the next frame.
 func (f *Follower) Add(frame *video.Frame) {
 	const patience = 45

@@ -40,6 +40,8 @@ func (g *gatherer) advise(r *report.Report) (advice []string) {
 	switch length := unit.Seconds(r.Video.Frames) * r.Video.FPS.Period(); {
 	case r.Video.Frames == 1:
 		advice = append(advice, "This is one picture. Only QR, ook, uart and fsk can be read from a still; the other modes need a video.")
+	case g.untimed:
+		advice = append(advice, fmt.Sprintf("The pictures carry no times, so %g fps was assumed. If they were taken at another rate, give it with --capture-fps.", float64(r.Video.FPS)))
 	case length < shortClip && r.Video.Frames < 150:
 		advice = append(advice, fmt.Sprintf("The clip is too short for most modes at %.1f s: film at least two whole repeats of the message, often 5 to 10 s.", float64(length)))
 	}

@@ -39,7 +39,7 @@ func (g *gatherer) analyseLights(w *decoders.Window) {
 // isUnread reports whether a light is the one lamp of a source whose packets are all damaged. It may only look like that mode.
 func (g *gatherer) isUnread(id decoders.LightID) bool {
 	return slices.ContainsFunc(g.sources, func(s *source) bool {
-		return len(s.Lamps) == 1 && s.has(id) && len(s.Packets) > 0 && !slices.ContainsFunc(s.Packets, func(p decoders.Packet) bool { return p.OK() })
+		return len(s.Lamps) == 1 && s.has(id) && len(s.Packets) > 0 && !hasGoodPacket(&s.Finding)
 	})
 }
 

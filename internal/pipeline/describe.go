@@ -11,8 +11,20 @@ import (
 	"github.com/occkit/occkit/report"
 )
 
-// describe puts a source in the report's terms.
-func (g *gatherer) describe(s *source) report.Source {
+func (g *gatherer) describeVideo() report.Video {
+	v := g.video
+	if step := unit.UsualStep(g.times) / unit.Seconds(cmp.Or(g.slow.factor, 1)); step > 0 {
+		v.FPS = unit.Hertz(math.Round(1e3/float64(step)) / 1e3)
+	}
+	return v
+}
+
+// outline puts what every report has of a source in the report's terms. It brings the source to the report's times.
+func (g *gatherer) outline(s *source, boxOf func(decoders.LightID) unit.Box) report.Source {
+	if step := unit.UsualStep(g.times); step > 0 {
+		keepWithin(&s.Finding, decoders.Interval{Start: g.times[0], End: g.latest + step})
+	}
+	g.slow.atCaptureRate(&s.Finding)
 	out := report.Source{
 		Mode: s.Mode, Packets: packetsOf(decoders.JoinCharacters(s.Packets)), Config: packetsOf(s.Config), Missed: s.Missed,
 		Estimates: tidy(s.Estimates), Notes: s.Notes,
@@ -22,13 +34,22 @@ func (g *gatherer) describe(s *source) report.Source {
 	}
 	box := s.screenBox()
 	for _, lamp := range s.Lamps {
-		own := g.lights[lamp.Light].box
+		own := boxOf(lamp.Light)
 		box = box.Union(own)
 		out.Lamps = append(out.Lamps, report.Lamp{
 			Light: lamp.Light, Box: report.BoxOf(own), ID: lamp.ID.Hex(), IDBits: lamp.ID.Len, Role: lamp.Role,
 		})
 	}
 	out.Box = report.BoxOf(box.Intersect(unit.Box{W: float64(g.video.Width), H: float64(g.video.Height)}))
+	return out
+}
+
+// describe puts a source in the report's terms. It must be called only once for each.
+func (g *gatherer) describe(s *source) report.Source {
+	if step := unit.UsualStep(g.times); step > 0 {
+		s.Missed = withLostRepeats(&s.Finding, step)
+	}
+	out := g.outline(s, func(id decoders.LightID) unit.Box { return g.lights[id].box })
 	if g.options.Analyze {
 		g.addAnalysis(s, &out)
 	}

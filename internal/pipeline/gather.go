@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -28,6 +27,13 @@ type gatherer struct {
 	nextFrame int
 	warnings  []string
 	analysed  int
+	// latest is the time of the last frame so far.
+	latest unit.Seconds
+	slow   slowMotion
+	// untimed says that the frames' times are only assumed.
+	untimed bool
+	// follower is nil unless packets are to be passed on as they come.
+	follower *follower
 }
 
 // rateFrames is how many frames the frame rate is measured over.
@@ -49,6 +55,7 @@ func (g *gatherer) count(index int, t unit.Seconds) {
 	if g.video.Frames == 0 {
 		g.video.FirstFrame = index
 	}
+	g.latest = t
 	if g.video.Frames++; g.options.Detail || len(g.times) < rateFrames {
 		g.times = append(g.times, t)
 	}
@@ -63,19 +70,9 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 			return err
 		}
 	}
-	findings, err := g.demodulate(w)
+	findings, winners, err := g.read(w)
 	if err != nil {
 		return err
-	}
-	if filmed := retime.WithoutRepeats(w); filmed != nil {
-		others, err := g.demodulate(filmed)
-		if err != nil {
-			return err
-		}
-		for i := range others {
-			others[i].Notes = append(others[i].Notes, fmt.Sprintf("the file repeats frames; it was filmed at about %.0f fps", float64(filmed.FramePeriod().Rate())))
-		}
-		findings = append(findings, others...)
 	}
 	for _, light := range w.Lights {
 		g.record(w, light, repeated)
@@ -83,7 +80,6 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 			g.record(w, twin, repeated)
 		}
 	}
-	winners, _ := decoders.Contest(g.credible(w, findings))
 	for i := range winners {
 		s := g.sourceOf(&winners[i])
 		if len(s.Lamps) == 0 {
@@ -98,15 +94,36 @@ func (g *gatherer) addWindow(w *decoders.Window) error {
 		}
 	}
 	g.analyseLights(w)
+	g.follower.tell(winners, w)
 	return nil
 }
 
+// read gives all that the modes make of a window, in each way that its frames may have been timed, and the winners among that.
+func (g *gatherer) read(w *decoders.Window) (findings, winners []decoders.Finding, err error) {
+	if findings, err = demodulate(g.modes, w); err != nil {
+		return nil, nil, err
+	}
+	if filmed := retime.WithoutRepeats(w); filmed != nil {
+		others, err := demodulate(g.modes, filmed)
+		if err != nil {
+			return nil, nil, err
+		}
+		for i := range others {
+			others[i].Notes = append(others[i].Notes, fmt.Sprintf("the file repeats frames; it was filmed at about %.0f fps", float64(filmed.FramePeriod().Rate())))
+		}
+		findings = append(findings, others...)
+	}
+	winners, _ = decoders.Contest(g.credible(w, findings))
+	slowed, err := g.readSlowed(w, winners)
+	return append(findings, slowed...), g.withSlowed(winners, slowed), err
+}
+
 // demodulate runs the modes side by side, and lists their findings in the order of the modes.
-func (g *gatherer) demodulate(w *decoders.Window) ([]decoders.Finding, error) {
+func demodulate(modes []modeset.Entry, w *decoders.Window) ([]decoders.Finding, error) {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	found := make([][]decoders.Finding, len(g.modes))
-	for i, m := range g.modes {
+	found := make([][]decoders.Finding, len(modes))
+	for i, m := range modes {
 		if d, ok := m.Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
 			group.Go(func() (err error) {
 				defer func() { err = internalError(recover(), err) }()
@@ -130,7 +147,7 @@ func internalError(panicked any, err error) error {
 // sourceOf finds the source of the same mode that shares a light with f, or starts one.
 func (g *gatherer) sourceOf(f *decoders.Finding) *source {
 	for _, s := range g.sources {
-		if s.Mode == f.Mode && slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return s.has(l.Light) }) {
+		if s.isSourceOf(f) {
 			return s
 		}
 	}
@@ -140,12 +157,12 @@ func (g *gatherer) sourceOf(f *decoders.Finding) *source {
 }
 
 func (g *gatherer) report() *report.Report {
-	r := &report.Report{Schema: report.Schema, Video: g.video, Warnings: append([]string{}, g.warnings...), Sources: []report.Source{}}
-	if step := unit.UsualStep(g.times); step > 0 {
-		r.Video.FPS = unit.Hertz(math.Round(1e3/float64(step)) / 1e3)
+	r := &report.Report{Schema: report.Schema, Video: g.describeVideo(), Warnings: append([]string{}, g.warnings...), Sources: []report.Source{}}
+	if g.slow.rate > 0 {
+		r.Warnings = append(r.Warnings, g.slow.warning())
 	}
 	if g.options.Detail {
-		r.Times = g.times
+		r.Times = g.slow.times(g.times)
 	}
 	unknown, irregular := g.unknownSources()
 	r.IrregularLights = irregular

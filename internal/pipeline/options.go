@@ -6,6 +6,7 @@ import (
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/places"
+	"github.com/occkit/occkit/report"
 )
 
 // Options narrow or override what is found. The zero value tries every mode on the whole recording.
@@ -17,6 +18,9 @@ type Options struct {
 	RowTime     unit.Seconds
 	CaptureRate unit.Hertz
 	From, To    unit.Seconds
+
+	// Pipes lets the recording be a named pipe, or "-" for standard input.
+	Pipes bool
 
 	// Explain lists how each mode fared. Detail keeps tracks and spans. Analyze describes each source.
 	Explain, Detail, Analyze bool
@@ -33,6 +37,8 @@ type Options struct {
 
 	// Progress is told of each frame, with the number that the file claims, which may be 0 or wrong.
 	Progress func(done, claimed int) `json:"-"`
+	// Follow is given the good packets as they come, each once, in reports that are marked as partial.
+	Follow func(*report.Report) error `json:"-"`
 	// Signals is shown each window, and how many of its frames the one before it had too.
 	Signals func(w *decoders.Window, repeated int) error `json:"-"`
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 	"sync"
+	"time"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract"
@@ -13,8 +14,9 @@ import (
 )
 
 // readAhead yields the frames while the next few are being read, so that ffmpeg never waits. A frame stays as it
-// is until it is sent to free, whose capacity is the most that there will be.
-func readAhead(reader *video.Reader, free chan *video.Frame) iter.Seq2[*video.Frame, error] {
+// is until it is sent to free, whose capacity is the most that there will be. At each tick it yields nil, which a
+// pipe that has fallen silent needs.
+func readAhead(reader *video.Reader, free chan *video.Frame, ticks <-chan time.Time, interrupt func()) iter.Seq2[*video.Frame, error] {
 	return func(yield func(*video.Frame, error) bool) {
 		filled, stop := make(chan *video.Frame, cap(free)), make(chan struct{})
 		var reading sync.WaitGroup
@@ -22,6 +24,8 @@ func readAhead(reader *video.Reader, free chan *video.Frame) iter.Seq2[*video.Fr
 		// The reader must be left alone before it is closed, also after a panic.
 		defer reading.Wait()
 		defer close(stop)
+		// A read from a silent pipe ends only if it is interrupted.
+		defer interrupt()
 		reading.Go(func() {
 			defer close(filled)
 			for made := 0; ; {
@@ -43,8 +47,13 @@ func readAhead(reader *video.Reader, free chan *video.Frame) iter.Seq2[*video.Fr
 				}
 			}
 		})
-		for f := range filled {
-			if !yield(f, nil) {
+		for more := true; more; {
+			var f *video.Frame
+			select {
+			case f, more = <-filled:
+			case <-ticks:
+			}
+			if more && !yield(f, nil) {
 				return
 			}
 		}
@@ -55,7 +64,7 @@ func readAhead(reader *video.Reader, free chan *video.Frame) iter.Seq2[*video.Fr
 }
 
 // pass does what it can with each frame at once, while the frame is still in the processor's cache.
-func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
+func pass(reader *video.Reader, interrupt func(), g *gatherer, watchers []watcher) error {
 	// Above 4K, shorter blocks keep the frames that are held within bounds.
 	const blockPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
@@ -75,9 +84,18 @@ func pass(reader *video.Reader, g *gatherer, watchers []watcher) error {
 		}
 		return lights.Search(screens)
 	}
-	for f, err := range readAhead(reader, free) {
+	var ticks <-chan time.Time
+	if g.follower != nil {
+		ticks = time.Tick(lookEvery)
+	}
+	for f, err := range readAhead(reader, free, ticks, interrupt) {
+		if err == nil && f == nil {
+			err = g.follower.look(lights.SoFar, watchers)
+		}
 		if err != nil {
 			return err
+		} else if f == nil {
+			continue
 		}
 		g.count(f.Index, f.Time)
 		for _, w := range watchers {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -22,7 +23,9 @@ func Run(ctx context.Context, path string, options Options) (_ *report.Report, e
 	if err != nil {
 		return nil, err
 	}
-	reader, err := video.Open(ctx, path, video.Options{CaptureRate: options.CaptureRate, From: options.From, To: options.To})
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	reader, err := video.Open(ctx, path, video.Options{CaptureRate: options.CaptureRate, From: options.From, To: options.To, Fields: true, Pipes: options.Pipes})
 	if err != nil {
 		return nil, err
 	}
@@ -35,18 +38,26 @@ func Run(ctx context.Context, path string, options Options) (_ *report.Report, e
 		return nil, fmt.Errorf("%s: the region of interest is outside the picture of %d×%d", path, info.Width, info.Height)
 	}
 	g := newGatherer(modes, options, info.Width, info.Height)
+	g.video.Fields, g.untimed, g.slow.possible = info.Fields, info.Untimed && info.CaptureRate == 0, mayBeSlowMotion(info)
+	if options.Follow != nil {
+		g.follower = &follower{g: g, file: path}
+	}
 	watchers := g.watchers(info)
-	err = pass(reader, g, watchers)
+	err = pass(reader, interrupt, g, watchers)
 	for _, w := range watchers {
 		w.Finish()
 	}
-	if err != nil {
+	if err = cmp.Or(err, g.follower.finish()); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	r := g.report()
 	r.File = path
 	if damage := reader.Damage(); damage != "" {
 		r.Warnings = append(r.Warnings, damage)
+	}
+	if reader.Growing() {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the file is still being written, and only its first %d frames were decoded; "+
+			"decode it again when it is whole, or pipe it in as it grows", r.Video.FirstFrame+r.Video.Frames))
 	}
 	return r, nil
 }

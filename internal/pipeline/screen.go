@@ -20,6 +20,8 @@ type watcher interface {
 	Add(f *video.Frame)
 	// Boxes lists the screens that are being read, in which no lights need be sought.
 	Boxes() []unit.Box
+	// SoFar gives what has been found up to now, and changes nothing.
+	SoFar() []decoders.Finding
 	Finish()
 }
 
@@ -28,7 +30,25 @@ type Series struct{ session decoders.SymbolSession }
 
 type symbolWatcher struct {
 	*qrcode.Follower
-	finish func()
+	session decoders.SymbolSession
+	finish  func()
+}
+
+func (w symbolWatcher) SoFar() []decoders.Finding { return decoders.SoFar(w.session) }
+
+type gridWatcher struct {
+	*screen.Follower
+	g       *gatherer
+	readers []decoders.GridReader
+}
+
+func (w gridWatcher) SoFar() (findings []decoders.Finding) {
+	for _, grid := range w.Grids() {
+		if best, _ := w.g.bestOnGrid(w.readers, grid); best.Score >= decoders.Floor {
+			findings = append(findings, best)
+		}
+	}
+	return findings
 }
 
 func (w symbolWatcher) Finish() { w.finish() }
@@ -38,12 +58,19 @@ type panelWatcher struct {
 	g *gatherer
 }
 
+func (w panelWatcher) SoFar() []decoders.Finding { return w.asked(w.Follower.SoFar()) }
+
 func (w panelWatcher) Finish() {
-	for _, f := range w.Follower.Finish() {
-		if slices.ContainsFunc(w.g.modes, func(m modeset.Entry) bool { return m.Name == f.Mode }) {
-			w.g.sources = append(w.g.sources, &source{Finding: f})
-		}
+	for _, f := range w.asked(w.Follower.Finish()) {
+		w.g.sources = append(w.g.sources, &source{Finding: f})
 	}
+}
+
+// asked leaves out the findings of a mode that shares the receiver, but is not in use.
+func (w panelWatcher) asked(findings []decoders.Finding) []decoders.Finding {
+	return slices.DeleteFunc(findings, func(f decoders.Finding) bool {
+		return !slices.ContainsFunc(w.g.modes, func(m modeset.Entry) bool { return m.Name == f.Mode })
+	})
 }
 
 // watchers joins extraction to the screen modes that are in use.
@@ -68,7 +95,7 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 			}
 			thorough := info.Still || info.Pictures && info.Frames <= 64 || info.Frames > 0 && info.Frames <= fewFrames
 			follower := qrcode.NewFollower(series.session, g.options.ROI, thorough)
-			watchers = append(watchers, symbolWatcher{follower, func() {
+			watchers = append(watchers, symbolWatcher{follower, series.session, func() {
 				if follower.Crowded() {
 					g.warnings = append(g.warnings, "the picture has more QR symbols than can be followed; --roi narrows the search")
 				}
@@ -83,19 +110,27 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 		watchers = append(watchers, panelWatcher{panel.NewFollower(g.options.ROI, newSession), g})
 	}
 	if len(readers) > 0 && !info.Still {
-		watchers = append(watchers, screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) }))
+		follower := screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) })
+		watchers = append(watchers, gridWatcher{follower, g, readers})
 	}
 	return watchers
 }
 
-func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders.Grid) {
-	grid.Detail = g.options.Detail
-	rivals := readGrid(readers, grid)
+// bestOnGrid is the best reading in any way that the frames may have been timed. rivals has each mode's plain one.
+func (g *gatherer) bestOnGrid(readers []decoders.GridReader, grid *decoders.Grid) (best decoders.Finding, rivals []decoders.Finding) {
+	byScore := func(a, b decoders.Finding) int { return cmp.Compare(a.Score, b.Score) }
+	rivals = readGrid(readers, grid)
 	findings := rivals
 	if filmed := retime.GridWithoutRepeats(grid); filmed != nil {
 		findings = slices.Concat(rivals, readGrid(readers, filmed, "the file repeats frames"))
 	}
-	best := slices.MaxFunc(findings, func(a, b decoders.Finding) int { return cmp.Compare(a.Score, b.Score) })
+	best = slices.MaxFunc(findings, byScore)
+	return slices.MaxFunc(append(g.readGridSlowed(readers, grid, &best), best), byScore), rivals
+}
+
+func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders.Grid) {
+	grid.Detail = g.options.Detail
+	best, rivals := g.bestOnGrid(readers, grid)
 	if best.Score < decoders.Floor {
 		return
 	}
@@ -106,6 +141,7 @@ func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders
 		i, g.sources = len(g.sources), append(g.sources, &source{Finding: decoders.Finding{Mode: best.Mode}, screen: id, rivals: rivals})
 	}
 	g.sources[i].absorb(&best)
+	g.follower.tell([]decoders.Finding{best}, nil)
 	g.analyseFrame(g.sources[i], &best, trialBy(func(r decoders.GridReader) []decoders.Finding { return []decoders.Finding{r.ReadGrid(grid)} }))
 }
 

@@ -29,6 +29,15 @@ func (s *source) has(id decoders.LightID) bool {
 	return slices.ContainsFunc(s.Lamps, func(l decoders.Lamp) bool { return l.Light == id })
 }
 
+// isSourceOf reports whether a finding has one of the source's lights, or starts where the source's screen was at the time.
+func (s *source) isSourceOf(f *decoders.Finding) bool {
+	if s.Mode != f.Mode || len(f.Outlines) == 0 || len(s.Outlines) == 0 {
+		return s.Mode == f.Mode && slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return s.has(l.Light) })
+	}
+	i, _ := slices.BinarySearchFunc(s.Outlines, f.Outlines[0].Frame, func(o decoders.Outline, frame int) int { return o.Frame - frame })
+	return unit.Bounds(s.Outlines[min(i, len(s.Outlines)-1)].Corners[:]...).Holds(unit.Bounds(f.Outlines[0].Corners[:]...).Centre())
+}
+
 // absorb adds a later window's finding. The best-scoring window speaks for the source as a whole.
 func (s *source) absorb(f *decoders.Finding) {
 	if f.Score > s.Score {

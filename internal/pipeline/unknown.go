@@ -46,7 +46,7 @@ func (g *gatherer) credible(w *decoders.Window, findings []decoders.Finding) []d
 	// Compression makes specks of under this many pixels a side flicker, in step with its key frames. Their packets count only if one is good.
 	const speck = 3
 	return slices.DeleteFunc(slices.Clone(findings), func(f decoders.Finding) bool {
-		if f.Score < decoders.Floor || g.options.AllLights || slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() }) {
+		if f.Score < decoders.Floor || g.options.AllLights || hasGoodPacket(&f) {
 			return false
 		}
 		return !slices.ContainsFunc(w.Lights, func(light *decoders.Light) bool {

@@ -92,10 +92,10 @@ func (k *COCO) Add(_ Files, c *Clip) error {
 }
 
 // Finish writes the files.
-func (k *COCO) Finish(files Files, origin Origin) error {
+func (k *COCO) Finish(files Files, origin Origin, classes []decoders.ModeName) error {
 	for subset, file := range k.subsets {
 		file.Info.Description, file.Info.Version, file.Info.Origin = origin.Notice(), "occkit "+version.String(), origin
-		for i, name := range Classes() {
+		for i, name := range classes {
 			file.Categories = append(file.Categories, cocoCategory{i + 1, name, "transmitter"})
 		}
 		if err := files.Write(fmt.Sprintf("annotations/instances_%s.json", subset), func(w io.Writer) error { return json.NewEncoder(w).Encode(file) }); err != nil {

@@ -60,9 +60,9 @@ type cvatBox struct {
 	Order    int `xml:"z_order,attr"`
 }
 
-// Picture is named as CVAT names a video's frames.
+// Picture is named as CVAT names a video's frames. Datumaro looks for nothing but a PNG there.
 func (CVAT) Picture(c *Clip, n int) string {
-	return fmt.Sprintf("%simages/frame_%06d", c.folder(), c.Frame(n))
+	return fmt.Sprintf("%simages/frame_%06d.png", c.folder(), c.Frame(n))
 }
 
 // Add writes annotations.xml.
@@ -74,7 +74,7 @@ func (CVAT) Add(files Files, c *Clip) error {
 	if c.Stride > 1 {
 		file.Task.Filter = "step=" + strconv.Itoa(c.Stride)
 	}
-	for _, name := range Classes() {
+	for _, name := range c.Classes {
 		file.Task.Labels = append(file.Task.Labels, cvatLabel{Name: name, Type: "rectangle"})
 	}
 	for i := range c.Objects {
@@ -95,7 +95,7 @@ func (CVAT) Add(files Files, c *Clip) error {
 // cvatTrack repeats the last box as outside in the first frame without one, or CVAT would carry it on. A track that
 // lasts to the end has no such frame, and CVAT refuses a box past the end.
 func (c *Clip) cvatTrack(o *Object) cvatTrack {
-	track := cvatTrack{ID: o.Track - 1, Label: o.Source.Mode, Source: "auto"}
+	track := cvatTrack{ID: o.Track - 1, Label: c.Classes[o.Class], Source: "auto"}
 	var last report.Box
 	wasInView := false
 	for n := range c.Count() {
@@ -115,4 +115,4 @@ func (c *Clip) cvatTrack(o *Object) cvatTrack {
 }
 
 // Finish has nothing to add.
-func (CVAT) Finish(Files, Origin) error { return nil }
+func (CVAT) Finish(Files, Origin, []decoders.ModeName) error { return nil }

@@ -21,8 +21,14 @@ var numbered = []decoders.ModeName{
 	"pixnet", "pixnet3d", "morse", "uart",
 }
 
-// Classes lists every mode. One that has no fixed number yet comes last.
-func Classes() []decoders.ModeName {
+// anyMode is the class of every box in a dataset that has only one.
+const anyMode decoders.ModeName = "transmitter"
+
+// Classes lists every mode, or with oneClass the one name for them all. A mode that has no fixed number yet comes last.
+func Classes(oneClass bool) []decoders.ModeName {
+	if oneClass {
+		return []decoders.ModeName{anyMode}
+	}
 	classes := slices.Clone(numbered)
 	for _, m := range all.Modes() {
 		if !slices.Contains(classes, m.Name) {
@@ -49,11 +55,11 @@ type Files interface {
 
 // Format is one layout of a dataset.
 type Format interface {
-	// Picture is where the format looks for the clip's nth labelled frame, less the extension.
+	// Picture is where the format looks for the clip's nth labelled frame.
 	Picture(c *Clip, n int) string
 	Add(files Files, c *Clip) error
 	// Finish writes what all the clips share.
-	Finish(files Files, origin Origin) error
+	Finish(files Files, origin Origin, classes []decoders.ModeName) error
 }
 
 // Origin says where labels come from.
@@ -85,6 +91,7 @@ type Clip struct {
 	// Stride keeps every nth frame. Extension is that of the pictures, with its dot.
 	Stride    int
 	Extension string
+	Classes   []decoders.ModeName
 	Objects   []Object
 }
 
@@ -98,9 +105,8 @@ type Object struct {
 
 // Follow lists the clip's objects.
 func (c *Clip) Follow(perLED bool) error {
-	classes := Classes()
 	for _, s := range c.Shown {
-		o := Object{Class: slices.Index(classes, s.Mode), Source: s}
+		o := Object{Class: max(slices.Index(c.Classes, s.Mode), slices.Index(c.Classes, anyMode)), Source: s}
 		if o.Class < 0 {
 			return fmt.Errorf("the report has the mode %q, which this release does not know", s.Mode)
 		}
@@ -159,7 +165,9 @@ func (o *Object) ID() string {
 func (c *Clip) Stem(n int) string { return fmt.Sprintf("%s_%06d", c.Name, c.Frame(n)) }
 
 // SharedPicture is where COCO and YOLO both keep a frame.
-func (c *Clip) SharedPicture(n int) string { return fmt.Sprintf("images/%s/%s", c.Subset, c.Stem(n)) }
+func (c *Clip) SharedPicture(n int) string {
+	return fmt.Sprintf("images/%s/%s%s", c.Subset, c.Stem(n), c.Extension)
+}
 
 // folder holds the files of a format that has a set for each clip.
 func (c *Clip) folder() string {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/signal/dsp"
 )
 
@@ -11,7 +12,9 @@ import (
 type MOT struct{}
 
 // Picture is in the sequence's img1/.
-func (MOT) Picture(c *Clip, n int) string { return fmt.Sprintf("%simg1/%06d", c.folder(), n+1) }
+func (MOT) Picture(c *Clip, n int) string {
+	return fmt.Sprintf("%simg1/%06d%s", c.folder(), n+1, c.Extension)
+}
 
 // Add writes the sequence.
 func (MOT) Add(files Files, c *Clip) error {
@@ -22,11 +25,12 @@ func (MOT) Add(files Files, c *Clip) error {
 			boxes = fmt.Appendf(boxes, "%d,%d,%d,%d,%d,%d,1,%d,1\n", n+1, o.Track, box[0]+1, box[1]+1, box[2], box[3], o.Class+1)
 		}
 	}
-	for _, name := range Classes() {
+	for _, name := range c.Classes {
 		names = fmt.Appendln(names, name)
 	}
-	info := fmt.Appendf(nil, "[Sequence]\nname=%s\nimDir=img1\nframeRate=%d\nseqLength=%d\nimWidth=%d\nimHeight=%d\nimExt=%s\norigin=%s\n",
-		c.Name, max(1, dsp.Round(float64(c.Video.FPS)/float64(c.Stride))), c.Count(), c.Video.Width, c.Video.Height, c.Extension, c.Origin)
+	// Datumaro, which CVAT imports with, refuses any key but these seven. So the origin is a comment, with no "=" in it.
+	info := fmt.Appendf(nil, "[Sequence]\nname=%s\nimDir=img1\nframeRate=%d\nseqLength=%d\nimWidth=%d\nimHeight=%d\nimExt=%s\n; %s\n",
+		c.Name, max(1, dsp.Round(float64(c.Video.FPS)/float64(c.Stride))), c.Count(), c.Video.Width, c.Video.Height, c.Extension, c.Origin.Notice())
 	return errors.Join(
 		WriteBytes(files, c.folder()+"gt/gt.txt", boxes),
 		WriteBytes(files, c.folder()+"gt/labels.txt", names),
@@ -35,4 +39,4 @@ func (MOT) Add(files Files, c *Clip) error {
 }
 
 // Finish has nothing to add.
-func (MOT) Finish(Files, Origin) error { return nil }
+func (MOT) Finish(Files, Origin, []decoders.ModeName) error { return nil }

@@ -33,12 +33,12 @@ func (y *YOLO) Add(files Files, c *Clip) error {
 }
 
 // Finish writes data.yaml. It gives no path, so trainers take the folder that it lies in.
-func (y *YOLO) Finish(files Files, origin Origin) error {
+func (y *YOLO) Finish(files Files, origin Origin, classes []decoders.ModeName) error {
 	data := struct {
 		Train, Val string
 		Names      map[int]decoders.ModeName
 	}{"images/train", "images/val", map[int]decoders.ModeName{}}
-	for i, name := range Classes() {
+	for i, name := range classes {
 		data.Names[i] = name
 	}
 	heading := "# " + origin.Notice() + "\n"

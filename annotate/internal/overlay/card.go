@@ -99,7 +99,8 @@ func (o *Overlay) digitsOf(p *report.Packet, id bool) (prefix string, digits []r
 
 // arriving is what has come of the packet on the air, with a dot for each character still to come.
 func (o *Overlay) arriving(m timeline.Moment, width int) string {
-	if m.Arriving == nil || width < 2 {
+	// A preamble, a header or a check is no part of the message, and digits beside its name would pass for its value.
+	if m.Arriving == nil || width < 2 || m.Field != "" && m.Field != decoders.FieldID && m.Field != decoders.FieldPayload {
 		return ""
 	}
 	if m.Arriving.PayloadBits > 8*mostBytes {

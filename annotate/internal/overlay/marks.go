@@ -2,6 +2,7 @@ package overlay
 
 import (
 	"image"
+	"strconv"
 
 	"github.com/occkit/occkit/annotate/internal/canvas"
 	"github.com/occkit/occkit/annotate/internal/timeline"
@@ -23,12 +24,32 @@ func (o *Overlay) markOf(s *timeline.Source, lamp unit.Box) (box, gauge image.Re
 	return box, gauge
 }
 
+// tagOf is where a lamp's number goes, below its box. Neighbours take turns in two rows, since their numbers may be wider than they are.
+func (o *Overlay) tagOf(s *timeline.Source, led int, box image.Rectangle) image.Rectangle {
+	if !o.numbered || len(s.LEDs) < 2 {
+		return image.Rectangle{}
+	}
+	size := image.Pt(len(strconv.Itoa(int(s.LEDs[led].Light)))*o.font.Width, o.font.Height)
+	at, own := image.Pt(middle(box).X-size.X/2, box.Max.Y+1), s.LEDs[led].Box
+	toTheLeft, crowded := 0, false
+	for _, other := range s.LEDs {
+		if inRow := dsp.Abs(other.Box[1]-own[1]) < own[3]; inRow && other.Box[0] != own[0] {
+			crowded = crowded || dsp.Abs(other.Box[0]-own[0])*o.zoom < size.X+o.font.Width
+			toTheLeft += min(max(own[0]-other.Box[0], 0), 1)
+		}
+	}
+	if crowded {
+		at.Y += toTheLeft % 2 * size.Y
+	}
+	return image.Rectangle{at, at.Add(size)}
+}
+
 // partsOf lists what is drawn on a source's lamps, or the box round its screen.
 func (o *Overlay) partsOf(s *timeline.Source, frame int) (parts []image.Rectangle) {
 	for i := range s.LEDs {
 		if p := s.LEDs[i].At(frame); p != nil {
 			box, gauge := o.markOf(s, p.Box.Rect().Intersect(o.clip.Picture()))
-			parts = append(parts, box.Union(gauge))
+			parts = append(parts, box.Union(gauge).Union(o.tagOf(s, i, box)))
 		}
 	}
 	if box, inView := s.Box(frame); inView && len(parts) == 0 {
@@ -58,6 +79,10 @@ func (o *Overlay) drawMarks(c canvas.Canvas, k *card, frame int) {
 		c.Border(box.Inset(-1), thickness+2, black)
 		if c.Border(box, thickness, colour); !gauge.Empty() {
 			o.drawGauge(c, gauge, p.Level, colour)
+		}
+		if tag := o.tagOf(s, i, box); !tag.Empty() {
+			c.Fill(tag, black)
+			c.Text(o.font, tag.Min, strconv.Itoa(int(s.LEDs[i].Light)), colour)
 		}
 	}
 	if !k.area.Empty() && !k.area.Overlaps(k.nearest) {

@@ -45,16 +45,18 @@ type Overlay struct {
 	pen     int
 	cards   []*card
 	strip   strip
+	// numbered says that each lamp of a group gets its number, by which a page speaks of it.
+	numbered bool
 }
 
 // New lays out a clip. Brief leaves out the strip, and all of a card but its title, and suits a picture that
-// will be shown small.
+// will be shown small. It numbers the lamps of each group instead.
 func New(clip *timeline.Clip, brief bool) (*Overlay, error) {
 	const leastShort, leastLong, mostLong, leastEm, emsInPicture = 300, 480, 4096, 12, 54
 	w, h := clip.Video.Width, clip.Video.Height
 	short, long := min(w, h), max(w, h)
 	zoom := max(1, min(max((leastShort+short-1)/short, (leastLong+long-1)/long), mostLong/long))
-	o := &Overlay{zoom: zoom, picture: image.Rect(0, 0, (w*zoom+1)&^1, (h*zoom+1)&^1), clip: clip}
+	o := &Overlay{zoom: zoom, picture: image.Rect(0, 0, (w*zoom+1)&^1, (h*zoom+1)&^1), clip: clip, numbered: brief}
 	em := max(leastEm, int(math.Sqrt(float64(o.picture.Dx())*float64(o.picture.Dy()))/emsInPicture))
 	if brief {
 		em = max(em, long*zoom/emsInPicture)

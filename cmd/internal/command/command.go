@@ -9,6 +9,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -121,8 +123,23 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 			return nil, fmt.Errorf("%w (put -- before a file whose name starts with a dash)", option.Unknown("flag", name, allowed))
 		}
 	}
-	if len(files) == 0 {
+	// The library would take a file after --help for the name of a topic.
+	if len(files) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(cli.HelpFlag.Names(), name) }) {
 		return append(path, flags...), nil
 	}
-	return slices.Concat(path, flags, []string{"--"}, files), nil
+	return slices.Concat(path, flags, []string{"--"}, expandOnWindows(files)), nil
+}
+
+// expandOnWindows does with * and ? what a shell does elsewhere. No name on Windows holds either.
+func expandOnWindows(names []string) (files []string) {
+	for _, name := range names {
+		var matches []string
+		if runtime.GOOS == "windows" && strings.ContainsAny(name, "*?") {
+			matches, _ = filepath.Glob(strings.ReplaceAll(name, "[", "[[]"))
+		}
+		if files = append(files, matches...); len(matches) == 0 {
+			files = append(files, name)
+		}
+	}
+	return files
 }

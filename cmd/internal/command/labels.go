@@ -19,16 +19,20 @@ func LabelFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "png", Usage: "export frames and crops as PNG, not JPEG"},
 		&cli.StringFlag{Name: "stride", Usage: "label every `N`th frame"},
 		&cli.BoolFlag{Name: "per-led", Usage: "give a box to each LED of a group, not one to the group"},
+		&cli.BoolFlag{Name: "one-class", Usage: "give every box the one class \"transmitter\", not its mode, as TrackEval needs"},
 	}
 }
 
 // Labels reads LabelFlags. They need the flag that names the dataset's folder.
 func Labels(c *cli.Context, folderFlag string) (annotate.DatasetOptions, error) {
-	o := annotate.DatasetOptions{Frames: c.Bool("frames"), Crops: c.Bool("crops"), PNG: c.Bool("png"), PerLED: c.Bool("per-led")}
+	o := annotate.DatasetOptions{Frames: c.Bool("frames"), Crops: c.Bool("crops"), PNG: c.Bool("png"), PerLED: c.Bool("per-led"), OneClass: c.Bool("one-class")}
 	for _, f := range LabelFlags() {
 		if name := f.Names()[0]; c.IsSet(name) && c.String(folderFlag) == "" {
 			return o, fmt.Errorf("--%s needs --%s DIR", name, folderFlag)
 		}
+	}
+	if err := CheckFolder(c, folderFlag); err != nil {
+		return o, err
 	}
 	for _, name := range namesIn(c.StringSlice("format")) {
 		o.Formats = append(o.Formats, annotate.Format(name))

@@ -163,7 +163,7 @@ func (a *archive) verify() {
 // faultyFFmpeg gives a PATH on which ffmpeg first runs a line of shell, where $file is its input's name.
 func (a *archive) faultyFFmpeg(line string) string {
 	folder := Must(os.MkdirTemp(a.home, ""))(a.t)
-	script := fmt.Sprintf("#!/bin/sh\ncd %q\nfile=$(basename \"$(readlink /dev/fd/3)\")\n%s\nexec %q \"$@\"\n", a.home, line, Must(exec.LookPath("ffmpeg"))(a.t))
+	script := fmt.Sprintf("#!/bin/sh\ncd %q\nfor word; do case $word in file:*) file=${word##*/} ;; esac; done\n%s\nexec %q \"$@\"\n", a.home, line, Must(exec.LookPath("ffmpeg"))(a.t))
 	check(a.t, os.Chmod(put(a.t, filepath.Join(folder, "ffmpeg"), []byte(script)), 0o755))
 	return "PATH=" + folder + ":" + os.Getenv("PATH")
 }

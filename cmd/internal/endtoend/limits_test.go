@@ -117,10 +117,10 @@ func TestTooManyLightsBringAWarningUnderACap(t *testing.T) {
 	t.Log(p.ProcessState.UserTime() + p.ProcessState.SystemTime())
 }
 
-func TestAPipeIsNeverWaitedFor(t *testing.T) {
+func TestAPipeInAFolderIsNeverWaitedFor(t *testing.T) {
 	t.Parallel()
 	folder := filepath.Dir(put(t, filepath.Join(t.TempDir(), "1.jpg"), Must(os.ReadFile(root+"/samples/ook.jpg"))(t)))
 	check(t, syscall.Mkfifo(folder+"/2.jpg", 0o644))
-	occdecode(t, folder+"/2.jpg").ends(2, "not a regular file")
+	occdecode(t, "/dev/zero").ends(2, "not a regular file")
 	occdecode(t, folder).ends(2, "2.jpg: not a regular file")
 }

@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/occkit/occkit/cmd/internal/endtoend/pgtest"
 	"github.com/occkit/occkit/internal/archive/batch"
 	"github.com/occkit/occkit/internal/archive/queue"
@@ -114,10 +116,61 @@ func TestOnlyADeadWorkersJobIsTakenOver(t *testing.T) {
 	c.stands(queue.Progress{Running: 1, Done: 1})
 	put(t, filepath.Join(c.home, "go"), nil)
 	slow.ends(0, "clip0.mp4: decoded")
-	if rescuer.ends(0, "clip1.mp4: decoded"); strings.Contains(rescuer.output(), "clip0") {
+	if rescuer.ends(0, "clip1.mp4: decoded", "waiting for jobs that other workers hold: 2, such as "+c.in); strings.Contains(rescuer.output(), "clip0.mp4: ") {
 		t.Errorf("a living worker's job was taken:\n%s", rescuer.output())
 	}
 	c.verify()
+}
+
+func TestAFolderWhoseLastJobDiesGetsItsIndex(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.fill(2)
+	c.add("--attempts", "1").ends(0)
+	c.stuckWorker("dead").kill()
+	c.want[filepath.Join(c.in, "day00/clip0.mp4")] = string(batch.Crashed)
+	c.worker().ends(0, "clip0.mp4: attempt 1 of 1: crashed: its worker stopped")
+	c.verify()
+	c.stands(queue.Progress{Done: 1, GaveUp: 1})
+	c.add().ends(0, "1 added")
+}
+
+func TestJobsOfANewerReleaseAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.fill(1)
+	c.add().ends(0)
+	db := Must(pgx.Connect(t.Context(), c.db.URL))(t)
+	defer db.Close(t.Context())
+	Must(db.Exec(t.Context(), `INSERT INTO occkit.river_job (kind, args, state, max_attempts, attempt, attempted_at)
+		VALUES ('decode_v9', '{}', 'running', 3, 1, now() - interval '1 day'), ('decode_v9', '{}', 'available', 3, 0, NULL)`))(t)
+	// Taking over a dead worker's job shows that the rescue has run.
+	c.stuckWorker("dead").kill()
+	c.worker().ends(0, "left for a newer worker: 2")
+	c.verify()
+	var states string
+	check(t, db.QueryRow(t.Context(), `SELECT string_agg(state::text, ' ' ORDER BY id) FROM occkit.river_job WHERE kind = 'decode_v9'`).Scan(&states))
+	if c.run("queue", "status").ends(0); states != "running available" {
+		t.Errorf("they are now %s", states)
+	}
+}
+
+func TestTheQueueWorksBehindAPooler(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.db.URL = c.db.Pooled()
+	c.fill(4)
+	// More machines start at once than the pooler has connections.
+	for _, p := range []*process{c.add().start(), c.add().start(), c.add().start()} {
+		p.ends(0)
+	}
+	for _, p := range []*process{c.worker().start(), c.worker().start()} {
+		if strings.Contains(p.ends(0).output(), "database") {
+			t.Errorf("a worker had trouble:\n%s", p.output())
+		}
+	}
+	c.verify()
+	c.stands(queue.Progress{Done: 4})
 }
 
 func TestAddingTwiceMakesOneJob(t *testing.T) {

@@ -14,7 +14,8 @@ import (
 
 // extensions are those of the files that are taken from a folder.
 var extensions = strings.Fields(`.mp4 .m4v .mov .qt .3gp .3g2 .mkv .webm .avi .mts .m2ts .ts .mpg .mpeg .vob .mod .gif .apng .flv .f4v
-	.wmv .asf .ogv .mxf .dv .nut .ivf .y4m .h264 .264 .h265 .265 .hevc .mjpg .mjpeg .jpg .jpeg .png .bmp .tif .tiff .webp .pgm .ppm .pbm`)
+	.wmv .asf .ogv .mxf .dv .nut .ivf .y4m .h264 .264 .h265 .265 .hevc .mjpg .mjpeg .mpjpeg .cine
+	.heic .heif .hif .dng .jpg .jpeg .png .bmp .tif .tiff .webp .pgm .ppm .pbm`)
 
 // Input is a file to decode.
 type Input struct {

@@ -14,10 +14,11 @@ const listLimit = 256 << 20
 
 // ReadList reads a file of names, or standard input for "-".
 func ReadList(path string) ([]string, error) {
+	read := textfile.Bytes
 	if path == "-" {
-		path = os.Stdin.Name()
+		read = textfile.StandardInput
 	}
-	data, err := textfile.Bytes(path, listLimit)
+	data, err := read(path, listLimit)
 	if err != nil {
 		return nil, err
 	}

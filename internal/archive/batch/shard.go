@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -24,6 +25,6 @@ func ParseShard(text string) (Shard, error) {
 
 // Holds goes by the file's name alone, so files that come or go between the shards' starts move no others.
 func (s Shard) Holds(in Input) bool {
-	sum := sha256.Sum256([]byte(in.name))
+	sum := sha256.Sum256([]byte(filepath.ToSlash(in.name)))
 	return s.count == 0 || binary.BigEndian.Uint64(sum[:])%s.count == s.index
 }

@@ -45,6 +45,16 @@ func (t Task) Do(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	return t.store(s, stamp)
+}
+
+// GiveUp stores that the file's decoder crashed, without trying it again.
+func (t Task) GiveUp(cause string) (Result, error) {
+	return t.store(failed(t.File, Crashed, cause), StampOf(t.File))
+}
+
+// store takes the stamp that the file had before it was read.
+func (t Task) store(s stored, stamp Stamp) (Result, error) {
 	if other, ok := t.Done(); ok && s.Batch.Status == Failed {
 		// Another run has finished the file meanwhile.
 		return other, nil

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,11 +18,15 @@ import (
 type decoder struct {
 	river.WorkerDefaults[jobArgs]
 	*Queue
-	// ctx takes the place of each job's own, which ends with the first lease.
+	// ctx takes the place of each job's own, so that stopping hands the jobs back.
 	ctx         context.Context
 	log         func(string)
 	logging     sync.Mutex
 	lastTrouble atomic.Int64
+	// working counts the jobs under way.
+	working atomic.Int32
+	// waitSeen and waitTold are the latest reasons to wait that a draining worker has seen and told.
+	waitSeen, waitTold string
 }
 
 func (d *decoder) say(line string) {
@@ -39,6 +44,8 @@ func (d *decoder) trouble(line string) {
 
 // Work may meet a job twice, so it does what a local batch would: nothing, if the result is there.
 func (d *decoder) Work(_ context.Context, job *river.Job[jobArgs]) error {
+	d.working.Add(1)
+	defer d.working.Add(-1)
 	ctx, cancel := context.WithCancel(d.ctx)
 	var renewing sync.WaitGroup
 	renewing.Go(func() { d.renew(ctx, job) })
@@ -72,10 +79,15 @@ var errDatabase = errors.New("the database failed")
 func (d *decoder) do(ctx context.Context, job *river.Job[jobArgs]) (result batch.Result, err error) {
 	t := job.Args.task()
 	result, done := t.Done()
-	if !done {
-		if result, err = t.Do(ctx); err != nil {
-			return result, err
-		}
+	var obstacle error
+	if !done && isAbandoned(job) {
+		result, obstacle = t.GiveUp(workerDied)
+	} else if !done {
+		result, obstacle = t.Do(ctx)
+	}
+	// A job that ends for good with no result may be the folder's last all the same.
+	if obstacle != nil && (job.Attempt < job.MaxAttempts || ctx.Err() != nil) {
+		return result, obstacle
 	}
 	last, err := d.storedLast(ctx, job)
 	if err != nil {
@@ -84,10 +96,10 @@ func (d *decoder) do(ctx context.Context, job *river.Job[jobArgs]) (result batch
 	} else if last {
 		err = t.Out.WriteIndex(ctx)
 	}
-	return result, err
+	return result, cmp.Or(obstacle, err)
 }
 
-// renew moves on the time from which River's rescuer counts, for as long as the job is being worked.
+// renew moves on the time from which a lease counts, for as long as the job is being worked.
 func (d *decoder) renew(ctx context.Context, job *river.Job[jobArgs]) {
 	for pause(ctx, heartbeat); ctx.Err() == nil; pause(ctx, heartbeat) {
 		beat, cancel := context.WithTimeout(context.WithoutCancel(ctx), LeastLease/2)
@@ -106,7 +118,7 @@ func (d *decoder) storedLast(ctx context.Context, job *river.Job[jobArgs]) (last
 	}
 	out, _ := job.Args.Out.MarshalText()
 	// Unlike EXISTS, max looks among the newest jobs first, and those are the ones that wait.
-	const noneLeft = `SELECT max(id) IS NULL FROM ` + jobTable + ` WHERE ` + isUnfinished + ` AND args->>'out' = $1 AND NOT metadata ? 'stored'`
+	const noneLeft = `SELECT max(id) IS NULL FROM ` + jobTable + ` WHERE ` + isOurs + ` AND ` + isUnfinished + ` AND args->>'out' = $1 AND NOT metadata ? 'stored'`
 	err = d.pool.QueryRow(ctx, noneLeft, string(out)).Scan(&last)
 	return last, err
 }

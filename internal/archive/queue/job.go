@@ -40,7 +40,12 @@ type jobArgs struct {
 	Limit unit.Seconds `json:"limit"`
 }
 
-func (jobArgs) Kind() string { return "decode_v1" }
+const jobKind = "decode_v1"
+
+func (jobArgs) Kind() string { return jobKind }
+
+// isOurs tells in SQL the jobs that this release can do.
+const isOurs = `kind = '` + jobKind + `'`
 
 func (a jobArgs) task() batch.Task {
 	return batch.Task{File: string(a.File), Out: batch.Folder(a.Out), Settings: a.Settings, Limit: time.Duration(a.Limit * unit.Seconds(time.Second))}

@@ -33,6 +33,10 @@ func Open(ctx context.Context, url string) (*Queue, error) {
 	}
 	// The default grows with the cores, and a few large machines would use up the server's connections.
 	config.MaxConns = 3
+	// A pooler such as PgBouncer gives each transaction another connection, on which no prepared statement exists.
+	if config.ConnConfig.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	q := &Queue{}
 	if q.pool, err = pgxpool.NewWithConfig(ctx, config); err != nil {
 		return nil, discreet(err)
@@ -47,10 +51,20 @@ func Open(ctx context.Context, url string) (*Queue, error) {
 // Close ends the connections.
 func (q *Queue) Close() { q.pool.Close() }
 
-// migrate holds a lock, since the machines of a cluster start all at once.
+// migrate takes turns, since the machines of a cluster start all at once. Those that wait do so outside a transaction:
+// behind a pooler they would otherwise hold every connection, and leave none for the one whose turn it is.
 func (q *Queue) migrate(ctx context.Context) error {
-	return pgx.BeginFunc(ctx, q.pool, func(lock pgx.Tx) error {
-		if _, err := lock.Exec(ctx, `SELECT pg_advisory_xact_lock(hashtext($1))`, schema); err != nil {
+	for {
+		if migrated, err := q.migrateIfFree(ctx); migrated || err != nil {
+			return err
+		}
+		pause(ctx, 200*time.Millisecond)
+	}
+}
+
+func (q *Queue) migrateIfFree(ctx context.Context) (free bool, err error) {
+	err = pgx.BeginFunc(ctx, q.pool, func(lock pgx.Tx) error {
+		if err := lock.QueryRow(ctx, `SELECT pg_try_advisory_xact_lock(hashtext($1))`, schema).Scan(&free); err != nil || !free {
 			return err
 		}
 		// Asking first spares a user who may not make schemas, and was given this one.
@@ -69,4 +83,5 @@ func (q *Queue) migrate(ctx context.Context) error {
 		}
 		return err
 	})
+	return free, err
 }

@@ -39,7 +39,7 @@ type Problem struct {
 }
 
 const latestJobs = `WITH latest AS (
-	SELECT DISTINCT ON (args->>'out', args->>'file') id, args->>'out' AS folder, args->>'file' AS file, attempt,
+	SELECT DISTINCT ON (args->>'out', args->>'file') id, coalesce(args->>'out', '') AS folder, coalesce(args->>'file', '') AS file, attempt,
 		coalesce(errors[cardinality(errors)]->>'error', '') AS error,
 		CASE WHEN state = 'running' THEN 'running' WHEN state = 'completed' THEN 'done' WHEN state = 'cancelled' THEN 'failed'
 			WHEN state = 'discarded' THEN 'gave up' WHEN cardinality(errors) > 0 THEN 'retrying' ELSE 'waiting' END AS standing

@@ -36,8 +36,8 @@ func (q *Queue) Work(ctx context.Context, w Worker) error {
 	client, err := river.NewClient(riverpgxv5.New(q.pool), &river.Config{
 		Schema: schema, Workers: workers, FetchOnlyKnownKinds: true, Logger: slog.New(riverLog{d.trouble}),
 		Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: w.Jobs}},
-		// River rescues no job before its timeout, so that is the lease too. Tasks keep their own time limits.
-		JobTimeout: w.Lease, RescueStuckJobsAfter: w.Lease,
+		// Tasks keep their own time limits. A pooler such as PgBouncer passes on no notifications, so workers ask for jobs.
+		JobTimeout: -1, RescueStuckJobsAfter: neverStuck, PollOnly: true,
 		CompletedJobRetentionPeriod: retention, CancelledJobRetentionPeriod: retention, DiscardedJobRetentionPeriod: retention,
 	})
 	if err != nil {
@@ -47,21 +47,17 @@ func (q *Queue) Work(ctx context.Context, w Worker) error {
 	if err := client.Start(lasting); err != nil {
 		return discreet(err)
 	}
-	for ctx.Err() == nil && (!w.Drain || !d.drained(ctx)) {
-		pause(ctx, time.Second)
+	// After an outage every worker looks silent, so none is judged until the database has answered for a few heartbeats.
+	for upSince := time.Now(); ctx.Err() == nil && (!w.Drain || !d.drained(ctx, w.Lease)); pause(ctx, time.Second) {
+		if q.pool.Ping(ctx) != nil {
+			upSince = time.Now()
+		} else if time.Since(upSince) >= 2*heartbeat {
+			d.rescue(ctx, w.Lease)
+		}
 	}
 	stopping, cancel := context.WithTimeout(lasting, 20*time.Second)
 	defer cancel()
 	return discreet(client.Stop(stopping))
-}
-
-func (d *decoder) drained(ctx context.Context) bool {
-	var left bool
-	err := d.pool.QueryRow(ctx, `SELECT EXISTS (SELECT FROM `+jobTable+` WHERE `+isUnfinished+`)`).Scan(&left)
-	if err != nil {
-		d.trouble(discreet(err).Error())
-	}
-	return err == nil && !left
 }
 
 func pause(ctx context.Context, length time.Duration) {

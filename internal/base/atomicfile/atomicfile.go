@@ -3,6 +3,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -21,23 +22,40 @@ const TempPrefix = ".occkit-partial-"
 
 // Produce lets fill write a temporary file with path's extension, then moves it to path.
 func Produce(path string, fill func(temporary string) error) error {
-	return replace(path, filepath.Ext(path), func(file *os.File) error { return fill(file.Name()) })
+	return replace(path, filepath.Ext(path), func(file *os.File) error {
+		// On Windows, a file that is open cannot be replaced by the program that fills it.
+		if err := file.Close(); err != nil {
+			return cannotWrite(path, err)
+		}
+		if err := fill(file.Name()); err != nil {
+			return err
+		}
+		filled, err := os.OpenFile(file.Name(), os.O_RDWR, 0)
+		if err != nil {
+			return cannotWrite(path, err)
+		}
+		return cannotWrite(path, cmp.Or(filled.Sync(), filled.Close()))
+	})
 }
 
 // Write streams fill's output to path.
 func Write(path string, fill func(io.Writer) error) error {
 	return replace(path, "", func(file *os.File) error {
 		// The lock tells Sweep that the writer lives.
-		filelock.Try(file)
+		for _, held := filelock.Try(file); held; _, held = filelock.Try(file) {
+			// Only Sweep can have it, for an instant.
+			time.Sleep(time.Millisecond)
+		}
 		buffered := bufio.NewWriter(file)
 		if err := fill(buffered); err != nil {
 			return cannotWrite(path, err)
 		}
-		return cannotWrite(path, buffered.Flush())
+		return cannotWrite(path, cmp.Or(buffered.Flush(), file.Sync(), file.Close()))
 	})
 }
 
-// replace gives a new file the permissions that the umask allows, and keeps those of an old one.
+// replace gives a new file the permissions that the umask allows, and keeps those of an old one. If fill succeeds it
+// must have closed the file, since Windows renames none that is open.
 func replace(path, extension string, fill func(*os.File) error) error {
 	old, err := os.Stat(path)
 	if err == nil && !old.Mode().IsRegular() {
@@ -54,38 +72,51 @@ func replace(path, extension string, fill func(*os.File) error) error {
 	}
 	if old != nil {
 		// Some network and FAT file systems have no permissions to keep.
-		_ = file.Chmod(old.Mode().Perm())
+		_ = os.Chmod(file.Name(), old.Mode().Perm())
 	}
-	if err := file.Sync(); err != nil {
-		return cannotWrite(path, err)
+	return cannotWrite(path, Rename(file.Name(), path))
+}
+
+// longestBusy is how long a file may be held open by a reader or a virus scanner before that counts as a failure.
+const longestBusy = time.Second
+
+// Rename is os.Rename that waits out another program's brief use of either file. Its error names neither.
+func Rename(from, to string) error {
+	for end := time.Now().Add(longestBusy); ; time.Sleep(longestBusy / 50) {
+		if err := os.Rename(from, to); err == nil || !isBusy(err) || time.Now().After(end) {
+			return errors.Unwrap(err)
+		}
 	}
-	return cannotWrite(path, os.Rename(file.Name(), path))
 }
 
 // Sweep removes what killed calls of Write left in a folder, and spares the files that are being written.
 func Sweep(folder string) {
 	entries, _ := os.ReadDir(folder)
+	var unlocked []string
 	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), TempPrefix) && entry.Type().IsRegular() {
-			removeAbandoned(filepath.Join(folder, entry.Name()))
+		if path := filepath.Join(folder, entry.Name()); strings.HasPrefix(entry.Name(), TempPrefix) && entry.Type().IsRegular() && isUnlocked(path) {
+			unlocked = append(unlocked, path)
+		}
+	}
+	// A live writer has no lock for a moment after it makes its file, and while it renames it.
+	if len(unlocked) > 0 {
+		time.Sleep(2 * longestBusy)
+	}
+	for _, path := range unlocked {
+		if isUnlocked(path) {
+			_ = os.Remove(path)
 		}
 	}
 }
 
-func removeAbandoned(path string) {
-	// A writer takes its lock just after it makes the file, and before it writes to it.
-	const moment = time.Second
+func isUnlocked(path string) bool {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
-		return
+		return false
 	}
 	defer file.Close()
-	if info, err := file.Stat(); err != nil || info.Size() == 0 {
-		time.Sleep(moment)
-	}
-	if taken, _ := filelock.Try(file); taken {
-		_ = os.Remove(path)
-	}
+	taken, _ := filelock.Try(file)
+	return taken
 }
 
 // WriteBytes puts data at path.

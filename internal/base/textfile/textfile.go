@@ -18,23 +18,26 @@ import (
 
 // Bytes reads a file of at most limit bytes. Its errors name the file.
 func Bytes(path string, limit int) ([]byte, error) {
-	data, err := readUpTo(path, limit+1)
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, atomicfile.WithoutPath(err))
+	}
+	defer file.Close()
+	return readUpTo(file, path, limit)
+}
+
+// StandardInput is Bytes for standard input, which its errors call by the given name.
+func StandardInput(name string, limit int) ([]byte, error) { return readUpTo(os.Stdin, name, limit) }
+
+func readUpTo(from io.Reader, name string, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(from, int64(limit)+1))
 	if err == nil && len(data) > limit {
 		err = fmt.Errorf("the file is over the limit of %d KiB", limit>>10)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, atomicfile.WithoutPath(err))
+		return nil, fmt.Errorf("%s: %w", name, atomicfile.WithoutPath(err))
 	}
 	return data, nil
-}
-
-func readUpTo(path string, limit int) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, int64(limit)))
 }
 
 // Read is Bytes and then Decode.

@@ -33,6 +33,12 @@ func (s Seconds) String() string {
 }
 
 // String writes f in a form that ParseHertz reads.
+// Near reports whether a measured rate is the usual one, but for the few hundredths by which cheap clocks are off.
+func (f Hertz) Near(usual Hertz) bool {
+	const share = 0.03
+	return math.Abs(float64(f-usual)) <= share*float64(usual)
+}
+
 func (f Hertz) String() string { return trim(float64(f)) + "Hz" }
 
 func trim(v float64) string { return strconv.FormatFloat(math.Round(v*1e3)/1e3, 'f', -1, 64) }

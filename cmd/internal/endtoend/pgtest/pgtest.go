@@ -45,7 +45,7 @@ func Start(t testing.TB) *Server {
 		s.check(os.Chown(s.folder, nobody, nobody))
 		s.check(os.Chown(s.path("password"), nobody, nobody))
 	}
-	if out, err := s.command("initdb", "-D", "data", "-U", "tester", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "--no-sync").CombinedOutput(); err != nil {
+	if out, err := s.command(s.programs+"/initdb", "-D", "data", "-U", "tester", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "--no-sync").CombinedOutput(); err != nil {
 		t.Fatalf("initdb: %v: %s", err, out)
 	}
 	t.Cleanup(s.Stop)
@@ -81,7 +81,7 @@ func (s *Server) check(err error) {
 }
 
 func (s *Server) command(program string, args ...string) *exec.Cmd {
-	cmd := exec.Command(filepath.Join(s.programs, program), args...)
+	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Env = s.folder, []string{"LC_ALL=C"}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: s.user, Pdeathsig: syscall.SIGQUIT}
 	return cmd
@@ -97,7 +97,7 @@ func (s *Server) freePort() string {
 // serve returns when the server's own file says that it is ready.
 func (s *Server) serve() error {
 	var log strings.Builder
-	cmd, ended := s.command("postgres", "-D", "data", "-h", "127.0.0.1", "-p", s.port, "-k", "", "-F", "-B", "16MB"), make(chan struct{})
+	cmd, ended := s.command(s.programs+"/postgres", "-D", "data", "-h", "127.0.0.1", "-p", s.port, "-k", "", "-F", "-B", "16MB"), make(chan struct{})
 	cmd.Stderr = &log
 	if err := cmd.Start(); err != nil {
 		return err
@@ -130,3 +130,29 @@ func (s *Server) Stop() {
 
 // Resume serves the same database at the same address.
 func (s *Server) Resume() { s.check(s.serve()) }
+
+// Pooled starts PgBouncer before the server, in transaction mode with two connections, and gives its URL.
+func (s *Server) Pooled() string {
+	s.t.Helper()
+	program, err := exec.LookPath("pgbouncer")
+	if err != nil {
+		program = "/usr/sbin/pgbouncer"
+	}
+	port := s.freePort()
+	s.check(os.WriteFile(s.path("users"), fmt.Appendf(nil, "%q %q\n", "tester", s.Password), 0o644))
+	s.check(os.WriteFile(s.path("pool.ini"), fmt.Appendf(nil, "[databases]\npostgres = host=127.0.0.1 port=%s\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"+
+		"listen_port = %s\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\npool_mode = transaction\ndefault_pool_size = 2\n", s.port, port), 0o644))
+	cmd := s.command(program, "pool.ini")
+	s.check(cmd.Start())
+	s.t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
+	for tries := 0; ; tries++ {
+		connection, err := net.Dial("tcp", "127.0.0.1:"+port)
+		if err == nil {
+			_ = connection.Close()
+			return strings.Replace(s.URL, ":"+s.port+"/", ":"+port+"/", 1)
+		} else if tries == 1000 {
+			s.t.Fatalf("pgbouncer did not start: %v", err)
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+}

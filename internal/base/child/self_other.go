@@ -2,12 +2,7 @@
 
 package child
 
-import (
-	"os"
-	"os/exec"
-)
-
-func tieToParent(*exec.Cmd) {}
+import "os"
 
 // Self is the path of this program.
 func Self() (string, error) { return os.Executable() }

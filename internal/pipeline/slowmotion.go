@@ -1,0 +1,181 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/modeset"
+	"github.com/occkit/occkit/internal/pipeline/retime"
+	"github.com/occkit/occkit/video"
+)
+
+// slowMotion finds the rate of capture of a file that plays slowed down and does not say so. The pass keeps to the
+// file's own times throughout, and the report is brought to the rate of capture at the end.
+type slowMotion struct {
+	// possible is false where the rate of capture is known, or the file is too fast to be a slowed one.
+	possible bool
+	// rate is the one that was found, and factor how many times slower the file plays. Both are 0 until then.
+	rate   unit.Hertz
+	factor float64
+}
+
+func mayBeSlowMotion(info video.Info) bool {
+	return !info.Still && info.CaptureRate == 0 && !info.Fields
+}
+
+// paced is a codec whose sources give it a clock, from which a recording's speed can be told.
+type paced interface {
+	HasUsualClock(f *decoders.Finding) bool
+}
+
+func hasGoodPacket(f *decoders.Finding) bool {
+	return slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() })
+}
+
+// keepsPace reports whether a finding has its mode's usual clock. known is false for a mode that has none.
+func (g *gatherer) keepsPace(f *decoders.Finding) (keeps, known bool) {
+	i := slices.IndexFunc(g.modes, func(m modeset.Entry) bool { return m.Name == f.Mode })
+	if i < 0 {
+		return false, false
+	}
+	codec, known := g.modes[i].Codec.(paced)
+	return known && codec.HasUsualClock(f), known
+}
+
+// search reads a stretch at each usual rate of capture, or only at the one that is known. A rate is believed if it
+// gives a good packet at its mode's usual clock. The findings come in the file's times.
+func (g *gatherer) search(times []unit.Seconds, leastFactor float64, read func(factor float64) ([]decoders.Finding, error)) ([]decoders.Finding, error) {
+	played := unit.UsualStep(times).Rate()
+	for _, rate := range retime.CaptureRates(played, len(times)) {
+		factor := float64(rate / played)
+		if g.slow.rate > 0 {
+			factor = g.slow.factor
+		}
+		if g.slow.rate > 0 && rate != g.slow.rate || factor < leastFactor {
+			continue
+		}
+		findings, err := read(factor)
+		if err != nil {
+			return nil, err
+		}
+		findings = slices.DeleteFunc(findings, func(f decoders.Finding) bool {
+			keeps, _ := g.keepsPace(&f)
+			return !hasGoodPacket(&f) || !keeps && g.slow.rate == 0
+		})
+		if len(findings) > 0 {
+			for i := range findings {
+				retime.Stretch(&findings[i], factor)
+			}
+			g.slow.rate, g.slow.factor = rate, factor
+			return findings, nil
+		}
+	}
+	return nil, nil
+}
+
+// A file may be slowed by a factor as small as anyFactor. But a transmitter that decodes as the file plays may just
+// have a slow clock, so only clearFactor overrules that reading.
+const anyFactor, clearFactor = 1.5, 3.5
+
+// readSlowed tries the lights that the winners at the file's own rate leave unexplained.
+func (g *gatherer) readSlowed(w *decoders.Window, winners []decoders.Finding) ([]decoders.Finding, error) {
+	if !g.slow.possible || len(w.Times) < 2 {
+		return nil, nil
+	}
+	lights, leastFactor := retime.Busy(w.Lights), anyFactor
+	for i := range winners {
+		f := &winners[i]
+		// The ends of a slow-motion clip may play at full speed, and decode as they are.
+		switch keeps, known := g.keepsPace(f); {
+		case !hasGoodPacket(f):
+		case !known || keeps && (coverage(f) > (w.Times[len(w.Times)-1]-w.Times[0])/2):
+			lights = slices.DeleteFunc(lights, func(l *decoders.Light) bool { return (&source{Finding: *f}).has(l.ID) })
+		default:
+			leastFactor = clearFactor
+		}
+	}
+	if len(lights) == 0 {
+		return nil, nil
+	}
+	modes := slices.DeleteFunc(slices.Clone(g.modes), func(m modeset.Entry) bool {
+		_, isPaced := m.Codec.(paced)
+		return !isPaced && g.slow.rate == 0
+	})
+	return g.search(w.Times, leastFactor, func(factor float64) ([]decoders.Finding, error) {
+		faster := *w
+		faster.Times, faster.Lights = retime.Faster(w.Times, factor), lights
+		findings, err := demodulate(modes, &faster)
+		findings, _ = decoders.Contest(findings)
+		return findings, err
+	})
+}
+
+// coverage is the time from the first good packet to the last, without gaps in which there is none.
+func coverage(f *decoders.Finding) (total unit.Seconds) {
+	// A gap of up to this many packets' length is only a pause.
+	const longestPause = 2
+	var end unit.Seconds
+	for i, p := range slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() }) {
+		if i == 0 || p.Start-end > longestPause*(p.End-p.Start) {
+			end = p.Start
+		}
+		total, end = total+max(0, p.End-end), max(end, p.End)
+	}
+	return total
+}
+
+// readGridSlowed is readSlowed for a screen. One that decodes as the file plays is left at that, since screens are often run slowly.
+func (g *gatherer) readGridSlowed(readers []decoders.GridReader, grid *decoders.Grid, best *decoders.Finding) []decoders.Finding {
+	if !g.slow.possible || hasGoodPacket(best) {
+		return nil
+	}
+	times := make([]unit.Seconds, len(grid.Frames))
+	for i := range times {
+		times[i] = grid.Frames[i].Time
+	}
+	findings, _ := g.search(times, anyFactor, func(factor float64) ([]decoders.Finding, error) {
+		faster := *grid
+		faster.Frames = slices.Clone(grid.Frames)
+		for i, t := range retime.Faster(times, factor) {
+			faster.Frames[i].Time = t
+		}
+		return readGrid(readers, &faster), nil
+	})
+	return findings
+}
+
+// withSlowed joins the two readings. Where both have a light in the same mode, they are of different parts of the clip.
+func (g *gatherer) withSlowed(winners, slowed []decoders.Finding) []decoders.Finding {
+	for i := range slowed {
+		whole := &source{Finding: slowed[i]}
+		winners = slices.DeleteFunc(winners, func(f decoders.Finding) bool {
+			shares := slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return whole.has(l.Light) })
+			if keeps, _ := g.keepsPace(&f); shares && keeps && f.Mode == whole.Mode {
+				whole.Packets = mergePackets(whole.Packets, slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() }))
+			}
+			return shares
+		})
+		winners = append(winners, whole.Finding)
+	}
+	return winners
+}
+
+// atCaptureRate brings a finding from the file's times to those of capture.
+func (s *slowMotion) atCaptureRate(f *decoders.Finding) {
+	if s.rate > 0 {
+		retime.Stretch(f, 1/s.factor)
+	}
+}
+
+func (s *slowMotion) times(played []unit.Seconds) []unit.Seconds {
+	return retime.Faster(played, cmp.Or(s.factor, 1))
+}
+
+func (s *slowMotion) warning() string {
+	played := float64(s.rate) / s.factor
+	return fmt.Sprintf("the file plays at %.4g fps, and its transmitter shows it to be slow motion filmed at %g fps; "+
+		"times are as filmed, and --capture-fps %.4g keeps the file's own", played, float64(s.rate), played)
+}
