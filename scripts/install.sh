@@ -19,7 +19,7 @@ fi
 
 put() { mkdir -p "$(dirname "$root/$3")" && install -m "$1" "$2" "$root/$3"; }
 for source in cmd/occ*; do
-	put 755 "bin/${source#cmd/}" "bin/${source#cmd/}"
+	put 755 "${PROGRAMS:-bin}/${source#cmd/}" "bin/${source#cmd/}"
 done
 # Pages of an earlier release must not linger.
 rm -rf "$root/share/doc/occkit"

@@ -94,7 +94,7 @@ func (in *input) identify(ctx context.Context, path string) (err error) {
 			return in.continueFromCopy(ctx, in.bytes(ctx, reading))
 		}
 	}
-	head, err := io.ReadAll(io.LimitReader(in.bytes(ctx, probing), pictures.HeadBytes))
+	head, err := pictures.ReadHead(in.bytes(ctx, probing))
 	switch {
 	case err != nil:
 		return err

@@ -48,7 +48,8 @@ func newStampMarks() stampMarks {
 // filters log each frame's timestamp in nanoseconds, then hand on even stamps that no muxer refuses. The log's
 // level must be info.
 func (m stampMarks) filters() string {
-	return "settb=1/1000000000,metadata=mode=add:key=" + m.key + ":value=1,metadata=mode=print:key=" + m.key + ",settb=1/25,setpts=N"
+	// Older releases add a tag only to a frame that has one already, and bench gives it one at no cost.
+	return "settb=1/1000000000,bench=start,metadata=mode=add:key=" + m.key + ":value=1,metadata=mode=print:key=" + m.key + ",settb=1/25,setpts=N"
 }
 
 var (

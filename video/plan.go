@@ -151,8 +151,8 @@ func (p *plan) studyStamps(ctx context.Context) error {
 		return nil
 	}
 	coarse := p.file.mayHaveCoarseStamps(p.track)
-	if coarse && firstRate(p.track.MeanRate) == 0 {
-		// Browsers state no rate either, and a few frames show whether it is a high one.
+	if coarse {
+		// Some writers state no rate, and some that of their stamps' ticks. A few frames show whether it is really high.
 		if err := p.listPackets(ctx, packetsForGlance); err != nil {
 			return err
 		}

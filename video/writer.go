@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	ffmpeg "github.com/u2takey/ffmpeg-go"
@@ -161,6 +162,10 @@ func (w *writer) arguments(f *Frame) []string {
 	default:
 		maps.Copy(after, ffmpeg.KwArgs{"c:v": "libx264", "pix_fmt": "yuv420p", "preset": "veryfast", "crf": e.CRF,
 			"x264-params": fmt.Sprintf("force-cfr=1:fps=%.3f", float64(e.Rate))})
+	}
+	if extension := strings.ToLower(filepath.Ext(w.path)); w.release < ffmpeg51 && slices.Contains([]string{".mp4", ".m4v", ".mov"}, extension) {
+		// Older releases give the last frame no length, and their edit list then cuts it off.
+		after["use_editlist"] = 0
 	}
 	if w.encoding.Turned {
 		filters += ",transpose=cclock"

@@ -172,7 +172,7 @@ func TestAFolderIsSplitByClipWithFramesAndCrops(t *testing.T) {
 			subsetOf[name] = subset
 			nth := strconv.Itoa(slices.Index([]string{"000000", "000025", "000050"}, frame) + 1)
 			data, own := files["images/"+subset+"/"+picture.Name], subset+"/"+name
-			if sizeOf(t, data) != image.Pt(160, 120) || files[own+"/img1/00000"+nth+".jpg"] != data || files[own+"/images/frame_"+frame+".jpg"] != data {
+			if sizeOf(t, data) != image.Pt(160, 120) || files[own+"/img1/00000"+nth+".jpg"] != data || !strings.HasPrefix(files[own+"/images/frame_"+frame+".png"], "\x89PNG") {
 				t.Errorf("the formats differ on %s", stem)
 			}
 			if crop := sizeOf(t, files["crops/"+subset+"/ufsook/"+stem+"_2.jpg"]); crop.X < 8 || crop.X > 13 || strings.Count(files["labels/"+subset+"/"+stem+".txt"], "\n") != 2 {
@@ -194,6 +194,32 @@ func TestAFolderIsSplitByClipWithFramesAndCrops(t *testing.T) {
 	}
 	if _, complaint := run(t.Context(), append(args, "--stride", "30")...); !strings.Contains(complaint, "files of an earlier run") {
 		t.Errorf("stale files go unmentioned: %q", complaint)
+	}
+}
+
+func TestTheMOTExportIsAsItsImportersNeedIt(t *testing.T) {
+	Slow(t)
+	t.Parallel()
+	folder := t.TempDir()
+	succeed(t, sample("ufsook.mp4"), "--format", "mot,yolo,coco,cvat", "--one-class", "--out", folder)
+	// Datumaro takes every line with an equals sign for a key.
+	var keys []string
+	for line := range strings.Lines(read(t, folder, "seqinfo.ini")) {
+		if key, _, found := strings.Cut(line, "="); found {
+			keys = append(keys, key)
+		}
+	}
+	if got := strings.Join(keys, " "); got != "name imDir frameRate seqLength imWidth imHeight imExt" {
+		t.Errorf("seqinfo.ini has the keys %s", got)
+	}
+	rows := strings.Fields(read(t, folder, "gt", "gt.txt"))
+	if len(rows) == 0 || slices.ContainsFunc(rows, func(row string) bool { return !strings.HasSuffix(row, ",1,1,1") }) || read(t, folder, "gt", "labels.txt") != "transmitter\n" {
+		t.Errorf("not every box is of class 1: %.3v", rows)
+	}
+	for _, name := range []string{"data.yaml", "annotations.xml", "annotations/instances_train.json"} {
+		if text := read(t, folder, name); !strings.Contains(text, "transmitter") || strings.Contains(text, "rsfsk") {
+			t.Errorf("%s has other classes", name)
+		}
 	}
 }
 

@@ -67,8 +67,11 @@ func changeBetween(g *traces.Grid, before, after int) dsp.Event {
 // clock cuts the frames into the symbols whose frames agree best. A symbol may be a twelfth longer or shorter, at a
 // cost, which follows a free clock. It gives each symbol's time and first frame, and the share of the frames that agree.
 func (m *match) clock(g *traces.Grid, rate float64) (ticks []float64, firsts []int, purity float64) {
-	const parts, slip = 12, 0.6
-	step, origin := 1/rate/parts, float64(g.Times[0])-1.01/rate
+	const twelfths, slip, finest = 12, 0.6, 16
+	// A symbol's edges must be placed to half a frame, or a fast camera's frames land in the wrong symbol.
+	twelfth := dsp.Clamp(int(math.Ceil(2/(twelfths*rate*float64(g.Period))-0.05)), 1, finest)
+	parts := twelfths * twelfth
+	step, origin := 1/rate/float64(parts), float64(g.Times[0])-1.01/rate
 	count := int((float64(g.Times[len(g.Times)-1])-origin)/step) + parts + 1
 	frames, sums, totals, lengths := make([]int, count), make([]float32, count), make([]float32, count), make([]int, count)
 	var mass float32 = 1e-6
@@ -76,9 +79,11 @@ func (m *match) clock(g *traces.Grid, rate float64) (ticks []float64, firsts []i
 		for frames[i], sums[i] = frames[i-1], sums[i-1]; frames[i] < len(g.Times) && float64(g.Times[frames[i]]) < origin+float64(i)*step; frames[i]++ {
 			sums[i], mass = sums[i]+m.agreement(frames[i]), mass+dsp.Abs(m.agreement(frames[i]))
 		}
-		for _, length := range [3]int{parts, parts - 1, parts + 1} {
+		for k := range 2*twelfth + 1 {
+			// The usual length comes first, and then ever shorter and longer ones in turn.
+			length := parts + (k+1)/2*(1-k%2*2)
 			if from := i - length; i > parts && from >= 0 {
-				if total := totals[from] + dsp.Abs(sums[i]-sums[from]) - slip*float32(dsp.Abs(length-parts)); lengths[i] == 0 || total > totals[i] {
+				if total := totals[from] + dsp.Abs(sums[i]-sums[from]) - slip*float32(dsp.Abs(length-parts))/float32(twelfth); lengths[i] == 0 || total > totals[i] {
 					totals[i], lengths[i] = total, length
 				}
 			}

@@ -115,7 +115,10 @@ func (g *gatherer) read(w *decoders.Window) (findings, winners []decoders.Findin
 	}
 	winners, _ = decoders.Contest(g.credible(w, findings))
 	slowed, err := g.readSlowed(w, winners)
-	return append(findings, slowed...), g.withSlowed(winners, slowed), err
+	if err == nil {
+		winners, err = g.withSlowed(w, winners, slowed)
+	}
+	return append(findings, slowed...), winners, err
 }
 
 // demodulate runs the modes side by side, and lists their findings in the order of the modes.

@@ -35,6 +35,10 @@ func hasGoodPacket(f *decoders.Finding) bool {
 	return slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() })
 }
 
+func goodPackets(f *decoders.Finding) []decoders.Packet {
+	return slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() })
+}
+
 // keepsPace reports whether a finding has its mode's usual clock. known is false for a mode that has none.
 func (g *gatherer) keepsPace(f *decoders.Finding) (keeps, known bool) {
 	i := slices.IndexFunc(g.modes, func(m modeset.Entry) bool { return m.Name == f.Mode })
@@ -118,7 +122,7 @@ func coverage(f *decoders.Finding) (total unit.Seconds) {
 	// A gap of up to this many packets' length is only a pause.
 	const longestPause = 2
 	var end unit.Seconds
-	for i, p := range slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() }) {
+	for i, p := range goodPackets(f) {
 		if i == 0 || p.Start-end > longestPause*(p.End-p.Start) {
 			end = p.Start
 		}
@@ -147,20 +151,40 @@ func (g *gatherer) readGridSlowed(readers []decoders.GridReader, grid *decoders.
 	return findings
 }
 
-// withSlowed joins the two readings. Where both have a light in the same mode, they are of different parts of the clip.
-func (g *gatherer) withSlowed(winners, slowed []decoders.Finding) []decoders.Finding {
-	for i := range slowed {
-		whole := &source{Finding: slowed[i]}
-		winners = slices.DeleteFunc(winners, func(f decoders.Finding) bool {
-			shares := slices.ContainsFunc(f.Lamps, func(l decoders.Lamp) bool { return whole.has(l.Light) })
-			if keeps, _ := g.keepsPace(&f); shares && keeps && f.Mode == whole.Mode {
-				whole.Packets = mergePackets(whole.Packets, slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() }))
-			}
-			return shares
-		})
-		winners = append(winners, whole.Finding)
+// withSlowed puts each slowed reading in the place of the winners that have its lights.
+func (g *gatherer) withSlowed(w *decoders.Window, winners, slowed []decoders.Finding) ([]decoders.Finding, error) {
+	for _, f := range slowed {
+		whole := &source{Finding: f}
+		if err := g.addFullSpeedEnds(w, whole); err != nil {
+			return nil, err
+		}
+		winners = append(slices.DeleteFunc(winners, func(other decoders.Finding) bool {
+			return slices.ContainsFunc(other.Lamps, func(l decoders.Lamp) bool { return whole.has(l.Light) })
+		}), whole.Finding)
 	}
-	return winners
+	return winners, nil
+}
+
+// addFullSpeedEnds reads what comes before and after a source's good packets as the file plays. Phones slow only the middle of a clip.
+func (g *gatherer) addFullSpeedEnds(w *decoders.Window, s *source) error {
+	good := goodPackets(&s.Finding)
+	modes := slices.DeleteFunc(slices.Clone(g.modes), func(m modeset.Entry) bool { return m.Name != s.Mode })
+	for _, end := range []decoders.Interval{{Start: w.Times[0], End: good[0].Start}, {Start: good[len(good)-1].End, End: w.Times[len(w.Times)-1]}} {
+		part := retime.Between(w, end)
+		if len(part.Times) < 2 {
+			continue
+		}
+		findings, err := demodulate(modes, part)
+		if err != nil {
+			return err
+		}
+		for i := range findings {
+			if keeps, _ := g.keepsPace(&findings[i]); keeps && s.isSourceOf(&findings[i]) {
+				s.Packets = mergePackets(s.Packets, goodPackets(&findings[i]))
+			}
+		}
+	}
+	return nil
 }
 
 // atCaptureRate brings a finding from the file's times to those of capture.

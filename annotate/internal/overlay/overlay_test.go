@@ -94,8 +94,8 @@ func TestThePayloadGrowsFieldByField(t *testing.T) {
 	text := good
 	text.Text = "a long text"
 	for want, p := range map[string]report.Packet{
-		"no packet |SFD ········|ID 0b0···|ID 0b01··|ID 0b010·|ID 0b0101|PAYLOAD c0······|PAYLOAD c0ff····|PAYLOAD c0ffee··|PAYLOAD c0ffee42|no packet ": good,
-		"|PAYLOAD a ······|PAYLOAD a lon···|PAYLOAD …ng t···|PAYLOAD …ng text|":                                                                          text,
+		"no packet |SFD |ID 0b0···|ID 0b01··|ID 0b010·|ID 0b0101|PAYLOAD c0······|PAYLOAD c0ff····|PAYLOAD c0ffee··|PAYLOAD c0ffee42|no packet ": good,
+		"|PAYLOAD a ······|PAYLOAD a lon···|PAYLOAD …ng t···|PAYLOAD …ng text|":                                                                  text,
 	} {
 		o := scene(t, image.Pt(640, 360), image.Point{}, p, report.Box{9, 9, 9, 9})
 		var lines []string
@@ -161,6 +161,16 @@ func TestNoPlotIsEmpty(t *testing.T) {
 		plot := axis{area: o.strip.panels[0].area}.band(0.27, 0.72).area
 		if !bytes.Contains(luma(o, 6, func() image.Rectangle { return plot }), []byte{1}) {
 			t.Errorf("%s: the plot is empty", name)
+		}
+	}
+}
+
+func TestOnlyAnIDOrAPayloadShowsDigits(t *testing.T) {
+	o := scene(t, image.Pt(640, 360), image.Point{}, good, report.Box{100, 100, 10, 10})
+	m := o.cards[0].source.Moment(7)
+	for m.Field = range map[string]bool{decoders.FieldCheck: true, decoders.FieldHeader: true, decoders.FieldSFD: true, decoders.FieldPayload: true} {
+		if shown := o.arriving(m, 20); (shown != "") != (m.Field == decoders.FieldPayload) {
+			t.Errorf("%s shows %q", m.Field, shown)
 		}
 	}
 }

@@ -22,16 +22,20 @@ func Rereadable(ctx context.Context, path string, decode func(path string) (*rep
 		return nil, nil, fmt.Errorf("%s: %w", path, atomicfile.WithoutPath(err))
 	}
 	defer spool.Close(pipe)
-	copied, remove, err := spool.Copy(ctx, pipe, "input")
+	copied, removeCopy, err := spool.Copy(ctx, pipe, "input")
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if r, err = decode(copied); err != nil {
-		remove()
+		removeCopy()
 		return nil, nil, renamed{err, strings.ReplaceAll(err.Error(), copied, path)}
 	}
 	r.File, r.Copy = path, copied
-	return r, remove, nil
+	undo := surviveBrokenPipe()
+	return r, func() {
+		removeCopy()
+		undo()
+	}, nil
 }
 
 // renamed is an error that names the user's pipe, and not its copy.

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -57,6 +59,7 @@ func Produce(c *cli.Context, path, extension string, fill func(path string) erro
 	if err != nil {
 		return err
 	}
+	defer surviveBrokenPipe()()
 	defer remove()
 	if err := fill(temporary); err != nil {
 		return err
@@ -76,4 +79,12 @@ func CheckFolder(c *cli.Context, flag string) error {
 		return fmt.Errorf("--%s writes several files, so it needs a folder and not standard output (./- is a folder of that name)", flag)
 	}
 	return nil
+}
+
+// surviveBrokenPipe lets temporary files be removed when the reader of standard output has gone, which otherwise
+// ends the program at once. It returns the function that undoes that.
+func surviveBrokenPipe() (undo func()) {
+	unread := make(chan os.Signal, 1)
+	signal.Notify(unread, syscall.SIGPIPE)
+	return func() { signal.Stop(unread) }
 }

@@ -170,7 +170,7 @@ func TestTheQueueWorksBehindAPooler(t *testing.T) {
 		}
 	}
 	c.verify()
-	c.stands(queue.Progress{Done: 4})
+	c.stands(queue.Progress{Done: 3, Failed: 1})
 }
 
 func TestAddingTwiceMakesOneJob(t *testing.T) {

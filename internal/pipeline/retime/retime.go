@@ -20,12 +20,19 @@ func WithoutRepeats(w *decoders.Window) *decoders.Window {
 	if fresh == nil {
 		return nil
 	}
+	out := only(w, fresh)
+	out.Times = evenTimes(out.Times)
+	return out
+}
+
+// only is a window of some of another's frames.
+func only(w *decoders.Window, frames []int) *decoders.Window {
 	out := *w
-	out.Times, out.Lights = evenTimes(some(w.Times, fresh)), nil
+	out.Times, out.Lights = some(w.Times, frames), nil
 	for _, light := range w.Lights {
 		l := *light
-		if l.Trace = some(light.Trace, fresh); l.Stripes != nil {
-			l.Stripes = &decoders.Stripes{Axis: l.Stripes.Axis, Profiles: some(l.Stripes.Profiles, fresh)}
+		if l.Trace = some(light.Trace, frames); l.Stripes != nil {
+			l.Stripes = &decoders.Stripes{Axis: l.Stripes.Axis, Profiles: some(l.Stripes.Profiles, frames)}
 		}
 		out.Lights = append(out.Lights, &l)
 	}

@@ -48,6 +48,17 @@ func switches(trace []decoders.Sample) (count int) {
 	return count
 }
 
+// Between is the part of a window within a stretch of time.
+func Between(w *decoders.Window, part decoders.Interval) *decoders.Window {
+	var frames []int
+	for i, t := range w.Times {
+		if t >= part.Start && t <= part.End {
+			frames = append(frames, i)
+		}
+	}
+	return only(w, frames)
+}
+
 // Faster divides each time by a factor.
 func Faster(times []unit.Seconds, factor float64) []unit.Seconds {
 	faster := slices.Clone(times)

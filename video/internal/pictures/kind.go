@@ -2,7 +2,10 @@
 // TIFFs of many pages, and HEIC photos. It finds the compressed pictures, and leaves decoding them to ffmpeg.
 package pictures
 
-import "bytes"
+import (
+	"bytes"
+	"io"
+)
 
 // Kind is a format that shows in a file's first bytes. Its value is the name of ffmpeg's reader for it.
 type Kind string
@@ -13,12 +16,27 @@ const (
 	JPEG  Kind = "jpeg_pipe"
 	TIFF  Kind = "tiff_pipe"
 	MP4   Kind = "mov"
+	png   Kind = "png_pipe"
 	// HEIC has no reader in ffmpeg.
 	HEIC Kind = "heic"
 )
 
-// HeadBytes is how much of a file KindOf should be shown, if there is that much.
-const HeadBytes = 16 << 10
+// ReadHead reads as much as KindOf needs to see, and no more, since a live stream may be slow to come.
+func ReadHead(r io.Reader) ([]byte, error) {
+	const magicBytes, brandBytes, headerBytes = 16, 128, 16 << 10
+	head, err := io.ReadAll(io.LimitReader(r, magicBytes))
+	var more int64
+	if kind := KindOf(head); kind == MP4 || kind == HEIC {
+		more = brandBytes
+	} else if kind == png || bytes.HasPrefix(head, []byte("--")) {
+		more = headerBytes
+	}
+	if err != nil {
+		return nil, err
+	}
+	rest, err := io.ReadAll(io.LimitReader(r, more))
+	return append(head, rest...), err
+}
 
 // KindOf recognises pictures by their content. ffmpeg would go by the name, and take %d or * in it for a pattern.
 func KindOf(head []byte) Kind {
@@ -35,7 +53,7 @@ func KindOf(head []byte) Kind {
 		if beforePixels, _, _ := bytes.Cut(head, []byte("IDAT")); bytes.Contains(beforePixels, []byte("\x00\x00\x00\x08acTL")) {
 			return "apng"
 		}
-		return "png_pipe"
+		return png
 	case has(0, "GIF8"):
 		return "gif"
 	case has(0, "BM") && has(6, "\x00\x00\x00\x00"):
