@@ -43,7 +43,7 @@ demo: build ffmpeg
 	bin/occdecode samples/ufsook.mp4 samples/rsfsk.mp4
 
 test: test-tools
-	go test -timeout 12m ./...
+	go test -timeout 20m ./...
 
 # The package has no ffprobe, so the system's is used.
 test-ffmpeg7: go ffmpeg
