@@ -88,3 +88,10 @@ func SoFar(session interface{ Finish() []Finding }) []Finding {
 	}
 	return nil
 }
+
+// Lens is a camera's own, by which the straight sides of a screen can be found in a picture that bends them.
+type Lens interface {
+	// Straighten is where a lens that bends nothing would show a point of the picture, and Bend is its inverse.
+	Straighten(Point) Point
+	Bend(Point) Point
+}

@@ -24,8 +24,11 @@ type Report struct {
 	Sources  []Source `json:"sources"`
 	// IrregularLights counts the lights that switch with no clock or steady rhythm, and so are not among the sources.
 	IrregularLights int `json:"irregular_lights,omitempty"`
-	// Camera is set where a map and a field of view were given and enough lamps are in view.
+	// Camera is set where enough lamps with known places are in view, and Path then has it for each such frame.
 	Camera *Camera `json:"camera,omitempty"`
+	Path   []Pose  `json:"path,omitempty"`
+	// Vehicles lists those whose lamps say where on them they are.
+	Vehicles []Vehicle `json:"vehicles,omitempty"`
 	// Advice says what was seen and what to try, when nothing was decoded.
 	Advice []string `json:"advice,omitempty"`
 	// Times has each decoded frame's time, in a detailed report.
@@ -98,7 +101,9 @@ type Lamp struct {
 	Role   string           `json:"role,omitempty"`
 	// UniqueID is the ID with what makes it unique: an access point's BSSID, or an IP address.
 	UniqueID string `json:"unique_id,omitempty"`
-	// Place is the lamp's entry in the user's map.
+	// Name is the lamp's in the user's map, also if that has no place for it.
+	Name string `json:"name,omitempty"`
+	// Place is where the map, or the lamp itself, says that it is.
 	Place *Place `json:"place,omitempty"`
 }
 
@@ -120,6 +125,8 @@ type Camera struct {
 	// Error is the standard deviation of the position, and Residual that of the lamps' places in pixels.
 	Error    float64 `json:"error"`
 	Residual float64 `json:"residual_px"`
+	// Focal is the focal length in pixels, where it had to be estimated.
+	Focal float64 `json:"focal_px,omitempty"`
 }
 
 // Stripes describes what a rolling shutter makes of a light.

@@ -54,10 +54,7 @@ func (r *Report) WriteTable(w io.Writer) error {
 	if r.IrregularLights > 0 {
 		remarks = append(remarks, fmt.Sprintf("Lights that change with no clock or steady rhythm: %d. --all-lights lists them.", r.IrregularLights))
 	}
-	if c := r.Camera; c != nil {
-		remarks = append(remarks, fmt.Sprintf("The camera is at %g, %g, %g ± %g in frame %d, by %d lamps.", c.X, c.Y, c.Z, c.Error, c.Frame, c.Lamps))
-	}
-	for _, line := range append(remarks, r.Advice...) {
+	for _, line := range slices.Concat(remarks, r.whereabouts(), r.Advice) {
 		fmt.Fprintln(&out, safetext.Line(line))
 	}
 	_, err := out.WriteTo(w)
@@ -138,10 +135,16 @@ func (s *Source) remarks() (lines []string) {
 		lines = append(lines, strings.Join(fields, ", "))
 	}
 	for _, l := range s.Lamps {
-		if p := l.Place; p != nil {
-			lines = append(lines, fmt.Sprintf("lamp %s is %q at %g, %g, %g", cmp.Or(l.UniqueID, l.ID), p.Name, p.X, p.Y, p.Z))
-		} else if l.UniqueID != "" {
-			lines = append(lines, "lamp "+l.UniqueID)
+		lamp := strings.TrimSpace("lamp " + cmp.Or(l.UniqueID, l.ID))
+		switch p := l.Place; {
+		case p != nil && p.Name == "":
+			lines = append(lines, fmt.Sprintf("%s is at %g, %g, %g", lamp, p.X, p.Y, p.Z))
+		case p != nil:
+			lines = append(lines, fmt.Sprintf("%s is %q at %g, %g, %g", lamp, p.Name, p.X, p.Y, p.Z))
+		case l.Name != "":
+			lines = append(lines, fmt.Sprintf("%s is %q", lamp, l.Name))
+		case l.UniqueID != "":
+			lines = append(lines, lamp)
 		}
 	}
 	if s.Mode == "morse" && s.GoodPackets() > 0 {
@@ -155,6 +158,18 @@ func (s *Source) remarks() (lines []string) {
 		lines = append(lines, fmt.Sprintf("%-8s %.2f  %s", c.Mode, c.Score, c.Why))
 	}
 	return lines
+}
+
+// Named gives the name and the place of the source's first lamp that has either.
+func (s *Source) Named() (name string, place *Place) {
+	for _, l := range s.Lamps {
+		if l.Place != nil {
+			return l.Place.Name, l.Place
+		} else if l.Name != "" {
+			return l.Name, nil
+		}
+	}
+	return "", nil
 }
 
 // words is the packets' texts in a row. Those that are damaged stand in brackets.

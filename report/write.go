@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
@@ -31,7 +32,10 @@ func Read(from io.Reader) (*Report, error) {
 	return &r, nil
 }
 
-var csvColumns = []string{"file", "source", "mode", "x", "y", "width", "height", "start", "end", "status", "check", "id", "id_bits", "payload", "payload_bits", "text", "problem"}
+var csvColumns = []string{
+	"file", "source", "mode", "x", "y", "width", "height", "start", "end", "status", "check", "id", "id_bits", "payload", "payload_bits", "text", "problem",
+	"name", "place_x", "place_y", "place_z",
+}
 
 // WriteCSV writes one row for each packet, and one for each source that has none.
 func (r *Report) WriteCSV(w io.Writer, withHeader bool) error {
@@ -39,7 +43,7 @@ func (r *Report) WriteCSV(w io.Writer, withHeader bool) error {
 	if withHeader {
 		rows = append(rows, csvColumns)
 	}
-	seconds := func(t decoders.Seconds) string { return strconv.FormatFloat(float64(t), 'f', -1, 64) }
+	seconds := func(t decoders.Seconds) string { return decimal(float64(t)) }
 	count := func(n int) string {
 		if n == 0 {
 			return ""
@@ -51,12 +55,17 @@ func (r *Report) WriteCSV(w io.Writer, withHeader bool) error {
 		for _, v := range s.Box {
 			source = append(source, strconv.Itoa(v))
 		}
-		if source = source[:len(source):len(source)]; len(s.Packets) == 0 {
-			rows = append(rows, append(source, make([]string, len(csvColumns)-len(source))...))
+		name, place := s.Named()
+		named := []string{safetext.Cell(name), "", "", ""}
+		if place != nil {
+			named = []string{named[0], decimal(place.X), decimal(place.Y), decimal(place.Z)}
+		}
+		if len(s.Packets) == 0 {
+			rows = append(rows, slices.Concat(source, make([]string, len(csvColumns)-len(source)-len(named)), named))
 		}
 		for _, p := range s.Packets {
-			rows = append(rows, append(source, seconds(p.Start), seconds(p.End), string(p.Status), string(p.Check),
-				p.ID, count(p.IDBits), cmp.Or(p.Payload, p.hashed()), count(p.PayloadBits), safetext.Cell(p.Text), p.Problem))
+			rows = append(rows, slices.Concat(source, []string{seconds(p.Start), seconds(p.End), string(p.Status), string(p.Check),
+				p.ID, count(p.IDBits), cmp.Or(p.Payload, p.hashed()), count(p.PayloadBits), safetext.Cell(p.Text), p.Problem}, named))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)

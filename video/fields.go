@@ -2,7 +2,6 @@ package video
 
 import (
 	"context"
-	"math"
 
 	"github.com/occkit/occkit/internal/base/unit"
 )
@@ -28,12 +27,9 @@ func (s stream) flaggedInterlacing() *interlacing {
 	default:
 		return nil
 	}
-	for _, data := range s.SideData {
-		// Quarter turns anticlockwise. Two and three of them make the first line the last.
-		turns := int(math.Round(data.Rotation/90)) & 3
-		if w.columns = w.columns || turns%2 == 1; turns >= 2 {
-			w.earlier = (s.Height - 1 - w.earlier) & 1
-		}
+	// One turn clockwise, or two, make the first line the last.
+	if w.columns = s.turns()%2 == 1; s.turns() == 1 || s.turns() == 2 {
+		w.earlier = (s.Height - 1 - w.earlier) & 1
 	}
 	return w
 }

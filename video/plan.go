@@ -16,6 +16,8 @@ import (
 type Info struct {
 	// Width and Height are after rotation.
 	Width, Height int
+	// Turns is the number of quarter turns clockwise that brought the stored picture upright, from 0 to 3.
+	Turns int
 	// Still is true for a single picture.
 	Still bool
 	// Pictures is true for a folder of them.
@@ -110,7 +112,7 @@ func (p *plan) describe() (err error) {
 		info.Frames, _ = strconv.Atoi(s.Frames)
 		info.Still = isPictures && p.file.frameCount(s) < packetsForFilm
 	}
-	info.Width, info.Height = s.Width, s.Height
+	info.Width, info.Height, info.Turns = s.Width, s.Height, p.turns()
 	info.Untimed = !info.Still && (isPictures || slices.Contains([]string{"mjpeg", "mpjpeg"}, format))
 	p.describeTime()
 	limit := maxVideoPixels
@@ -123,6 +125,15 @@ func (p *plan) describe() (err error) {
 		return overLimit(s.Width, s.Height, limit)
 	}
 	return nil
+}
+
+func (p *plan) turns() int {
+	if p.in.photo != nil {
+		return p.in.photo.Turns
+	} else if p.in.orientation > 0 {
+		return map[pictures.Orientation]int{6: 1, 3: 2, 8: 3}[p.in.orientation]
+	}
+	return p.track.turns()
 }
 
 func (p *plan) describeTime() {

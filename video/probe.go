@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -55,6 +56,14 @@ type stream struct {
 		Thumbnails int `json:"timed_thumbnails"`
 	}
 	SideData []struct{ Rotation float64 } `json:"side_data_list"`
+}
+
+// turns is the number of quarter turns clockwise that the track's rotation tag asks for.
+func (s stream) turns() (turns int) {
+	for _, data := range s.SideData {
+		turns -= int(math.Round(data.Rotation / 90))
+	}
+	return turns & 3
 }
 
 // probe describes the input, and lists up to so many of its packets.

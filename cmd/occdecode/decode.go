@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -21,7 +22,7 @@ func decode(c *cli.Context) error {
 		return err
 	}
 	page := c.String("html")
-	if err := cmp.Or(command.CheckFolder(c, "out"), checkSideOutput(c, "html")); err != nil {
+	if err := cmp.Or(command.CheckFolder(c, "out"), checkSideOutput(c, "html"), checkSideOutput(c, "path"), checkPath(c, &options)); err != nil {
 		return err
 	}
 	switch {
@@ -39,6 +40,9 @@ func decode(c *cli.Context) error {
 		var saving error
 		if folder := c.String("out"); folder != "" {
 			saving = r.SavePayloads(folder)
+		}
+		if c.String("path") != "" {
+			saving = errors.Join(saving, writePath(c, r))
 		}
 		if page != "" {
 			saving = errors.Join(saving, command.Produce(c, page, ".html", func(path string) error { return annotate.Page(c.Context, r, path) }))
@@ -81,7 +85,7 @@ func keepWhatWasAsked(c *cli.Context, r *report.Report) {
 
 func show(c *cli.Context, r *report.Report, withHeader bool) error {
 	switch {
-	case c.String("html") == command.StandardOutput || c.String("save-profile") == command.StandardOutput:
+	case slices.Contains([]string{c.String("html"), c.String("save-profile"), c.String("path")}, command.StandardOutput):
 		return nil
 	case c.Bool("json") || c.Bool("follow"):
 		return r.WriteJSON(c.App.Writer)

@@ -31,6 +31,8 @@ func newApp() *cli.App {
 			&cli.BoolFlag{Name: "follow", Usage: "print a line of JSON as soon as good packets have come, and the whole report at the end"},
 			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
 			&cli.StringFlag{Name: "html", Usage: "also write a report with timelines to `FILE`, a page that works offline", TakesFile: true},
+			&cli.StringFlag{Name: "path", Usage: "also write the camera's path to `FILE`", TakesFile: true},
+			&cli.StringFlag{Name: "path-format", Usage: "the path's `FORMAT`: csv, or tum, which is the default for a .tum or .txt file"},
 			&cli.BoolFlag{Name: "explain", Usage: "show why each mode won or lost"},
 			&cli.BoolFlag{Name: "detail", Usage: "add tracks and symbols to the JSON report, so that occlabel can reuse it"},
 			&cli.StringFlag{Name: "out", Usage: "save each distinct payload in `DIR`", TakesFile: true},

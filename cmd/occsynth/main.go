@@ -12,6 +12,7 @@ import (
 	"github.com/occkit/occkit/internal/base/textfile"
 	"github.com/occkit/occkit/internal/lab/synth"
 	"github.com/occkit/occkit/internal/pipeline"
+	"github.com/occkit/occkit/internal/pipeline/fields"
 	"github.com/occkit/occkit/internal/signal/codes"
 )
 
@@ -42,6 +43,7 @@ func messageFlags(outUsage string) []cli.Flag {
 		&cli.IntFlag{Name: "payload-bits", Usage: "the payload's `LENGTH`, as for the ID"},
 		&cli.StringFlag{Name: "text", Usage: "the payload, as `TEXT`"},
 		&cli.StringFlag{Name: "payload-file", Usage: "the payload, from a `FILE`", TakesFile: true},
+		&cli.StringSliceFlag{Name: "field", Usage: "the value of one of the profile's fields, as `NAME=VALUE`; together they are the payload"},
 		&cli.StringFlag{Name: "out", Usage: outUsage, TakesFile: true},
 	)
 }
@@ -70,8 +72,32 @@ func transmitterOf(c *cli.Context) (t synth.Transmitter, err error) {
 	if t.ID, err = codes.ParseValue(c.String("id"), c.Int("id-bits")); err != nil {
 		return t, fmt.Errorf("--id: %w", err)
 	}
-	t.Payload, err = payloadOf(c)
-	return t, err
+	if t.Payload, err = payloadOf(c); err != nil || !c.IsSet("field") {
+		return t, err
+	}
+	if t.Payload.Len > 0 || chosen.Fields == "" {
+		return t, errors.New("--field needs a --profile that has fields, and no other payload")
+	}
+	if err := fillFields(&t, chosen.Fields, c.StringSlice("field")); err != nil {
+		return t, fmt.Errorf("--field: %w", err)
+	}
+	return t, nil
+}
+
+// fillFields makes the payload. For a mode that refuses its length, it adds zeros up to a whole byte.
+func fillFields(t *synth.Transmitter, description string, given []string) error {
+	layout, err := fields.Parse(description)
+	values, valuesErr := option.ParseSettings(given)
+	if err := errors.Join(err, valuesErr); err != nil {
+		return err
+	}
+	if t.Payload, err = layout.Write(values); err != nil {
+		return err
+	}
+	if _, refusal := t.Modulate(0); refusal != nil {
+		t.Payload = codes.ValueOfBytes(codes.Pack(t.Payload.Bits(), 8))
+	}
+	return nil
 }
 
 func payloadOf(c *cli.Context) (codes.Value, error) {

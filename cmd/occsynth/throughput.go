@@ -22,6 +22,7 @@ var quantities = []quantity{
 	{"angle", "`DEGREES` from head on", 0, 80, []string{"0", "30", "45", "60", "70"}, func(c *throughput.Condition) *float64 { return &c.Angle }},
 	{"blur", "the lens's deviation in `PIXELS`", 0.1, 20, []string{"0.6", "1.2", "1.5", "2"}, func(c *throughput.Condition) *float64 { return &c.Blur }},
 	{"ambient", "reflected light, as a `SHARE` of the screen's white", 0, 10, []string{"0.1", "0.3", "1"}, func(c *throughput.Condition) *float64 { return &c.Ambient }},
+	{"distance", "`METRES` from the screen; the camera zooms as far as 6", 2, 40, []string{"8", "10", "12", "16"}, func(c *throughput.Condition) *float64 { return &c.Distance }},
 }
 
 func throughputCommand() *cli.Command {
@@ -30,7 +31,7 @@ func throughputCommand() *cli.Command {
 		flags = append(flags, &cli.StringSliceFlag{Name: q.name, Usage: "measure only this: " + q.usage + "; may be repeated"})
 	}
 	return &cli.Command{
-		Name: "throughput", Usage: "measure PixNet beside tiled QR symbols, against angle, blur and ambient light", Flags: flags, Action: measureThroughput,
+		Name: "throughput", Usage: "measure PixNet beside tiled QR symbols, against angle, blur, ambient light and distance", Flags: flags, Action: measureThroughput,
 	}
 }
 

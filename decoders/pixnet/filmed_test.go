@@ -96,3 +96,15 @@ func TestFilmedInThreeDimensions(t *testing.T) {
 	}
 	Run(t, "pixnet3d", smallCamera, cases)
 }
+
+func TestOtherShapesOfSymbolAreFound(t *testing.T) {
+	var cases []Case
+	for set, place := range map[string]string{
+		"symbol-size=64 prefix=4": "tilt=0", "symbol-size=45 prefix=8": "angle=90", "symbol-size=128 prefix=8": "tilt=40", "symbol-size=81 prefix=10": "mirror=on",
+		"symbol-size=200 prefix=7": "blur=3", "symbol-size=100 prefix=6 profile=dense": "tilt=0",
+	} {
+		cases = append(cases, Case{Name: set, Set: "screen=640x480 " + set, Payload: noise(600), Camera: "width=900 height=900", Place: place + " size=620", Found: set})
+	}
+	cases = append(cases, Case{Name: "in three dimensions", Mode: "pixnet3d", Set: "screen=400x310 symbol-size=110 prefix=9", Payload: noise(1500), Found: "symbol-size=110"})
+	Run(t, "pixnet", "", cases)
+}

@@ -91,6 +91,9 @@ func (s *session) finding(mode decoders.ModeName) decoders.Finding {
 func (s *session) describe(f *decoders.Finding, t *transfer) {
 	f.Packets, f.Score, f.Estimates.Clock = append(f.Packets, t.packet()), 1, t.rate()
 	f.Found = []option.Setting{{Key: "profile", Value: string(t.profile.name)}, {Key: "screen", Value: t.screen.String()}}
+	if t.screen.shape != thesisShape {
+		f.Found = append(f.Found, option.Found("symbol-size", t.screen.side), option.Found("prefix", t.screen.prefix))
+	}
 	if s.detail {
 		f.Spans = append(f.Spans, decoders.FieldSpan(decoders.FieldPayload, t.start, t.end))
 	}

@@ -14,7 +14,10 @@ import (
 	"github.com/occkit/occkit/internal/signal/emit"
 )
 
-var thesisScreen = size{2560, 1600}
+// These are the thesis's measures.
+const prefix, pitch = 5, 91
+
+var thesisScreen = size{2560, 1600, thesisShape}
 
 func TestTheThesisNumbers(t *testing.T) {
 	bits := 0
@@ -80,7 +83,7 @@ func pictureOf(s *sender, index int) *image.RGBA {
 // TestASymbolOnTheScreen reads the pixels with a plain Fourier sum.
 func TestASymbolOnTheScreen(t *testing.T) {
 	for _, p := range profiles {
-		s := newSender(format{false, p, size{214, 214}}, []byte("a file"))
+		s := newSender(format{false, p, size{214, 214, thesisShape}}, []byte("a file"))
 		canvas, w := pictureOf(s, 0), new(workshop)
 		for i := range pitch {
 			for j := range 2 * prefix {
@@ -116,7 +119,7 @@ func TestASymbolOnTheScreen(t *testing.T) {
 
 func TestBordersAndTheCyclicPrefixInTime(t *testing.T) {
 	for threeD, want := range map[bool][]color.RGBA{false: {red, blue, red, blue}, true: {white, white, red, blue, red, blue, red, blue, red, white}} {
-		s := newSender(format{threeD, profiles[0], size{214, 214}}, make([]byte, 5000))
+		s := newSender(format{threeD, profiles[0], size{214, 214, thesisShape}}, make([]byte, 5000))
 		for i, border := range want {
 			if got := pictureOf(s, i).RGBAAt(15, 100); got != border {
 				t.Errorf("3D %v: picture %d has a border of %v", threeD, i, got)
@@ -147,7 +150,7 @@ func TestHeaders(t *testing.T) {
 	}
 	for name, spoil := range map[string]func(*header){
 		"4 GB": func(h *header) { h.length = math.MaxInt32 }, "no bytes": func(h *header) { h.length = 0 },
-		"a vast screen": func(h *header) { h.screen = size{30_000, 65_535} }, "another grid": func(h *header) { h.screen.width = 1920 },
+		"a vast screen": func(h *header) { h.screen = size{30_000, 65_535, thesisShape} }, "another grid": func(h *header) { h.screen.width = 1920 },
 	} {
 		h := good
 		spoil(&h)
@@ -158,7 +161,7 @@ func TestHeaders(t *testing.T) {
 }
 
 func FuzzHeader(f *testing.F) {
-	f.Add((&header{file{format{false, profiles[0], size{400, 310}}, 9, 1}, 0}).fields())
+	f.Add((&header{file{format{false, profiles[0], size{400, 310, thesisShape}}, 9, 1}, 0}).fields())
 	f.Add(bytes.Repeat([]byte{0x1f}, headerFields))
 	f.Fuzz(func(t *testing.T, fields []byte) {
 		fields = append(fields, make([]byte, headerFields)...)[:headerFields]

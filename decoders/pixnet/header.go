@@ -1,7 +1,6 @@
 package pixnet
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,7 +9,8 @@ import (
 )
 
 const (
-	formatVersion = 1
+	// Version 1 has the thesis's shape of symbol. Version 2 names another, in bits that version 1 leaves empty.
+	plainVersion, shapedVersion = 1, 2
 	// mostBytes is the longest file.
 	mostBytes = 64 << 20
 	// The header's fields are followed by a CRC-16 and Reed-Solomon parity.
@@ -40,15 +40,24 @@ type header struct {
 	number int
 }
 
+// widths has the bits of each version's fields after the first byte: the number, the symbol's side and prefix, the
+// screen's width and height, and the file's length and sum.
+var widths = map[int][7]int{plainVersion: {24, 0, 0, 16, 16, 32, 32}, shapedVersion: {20, 9, 6, 13, 13, 27, 32}}
+
 func (h *header) fields() []byte {
-	first := byte(formatVersion<<4 | slices.Index(profiles, h.profile))
+	version := plainVersion
+	if h.screen.shape != thesisShape {
+		version = shapedVersion
+	}
+	first := uint(version<<4 | slices.Index(profiles, h.profile))
 	if h.threeD {
 		first |= 8
 	}
-	b := binary.BigEndian.AppendUint32(nil, uint32(first)<<24|uint32(h.number))
-	b = binary.BigEndian.AppendUint32(b, uint32(h.screen.width<<16|h.screen.height))
-	b = binary.BigEndian.AppendUint32(b, uint32(h.length))
-	return binary.BigEndian.AppendUint32(b, h.sum)
+	bits := codes.AppendUint(nil, first, 8)
+	for i, v := range [7]int{h.number, h.screen.side, h.screen.prefix, h.screen.width, h.screen.height, h.length, int(h.sum)} {
+		bits = codes.AppendUint(bits, uint(v), widths[version][i])
+	}
+	return codes.Pack(bits, 8)
 }
 
 func (h *header) encode() []byte { return protectHeader(h.fields()) }
@@ -68,19 +77,30 @@ func decodeHeader(word [headerBytes]byte, seen grid) (header, error) {
 	if _, ok := headerCode.Correct(word[:], nil); !ok || !codes.MCRF4XX.Holds(word[:headerFields+2]) {
 		return header{}, errNoHeader
 	}
-	field := func(i int) uint32 { return binary.BigEndian.Uint32(word[4*i:]) }
-	version, profile := word[0]>>4, int(word[0]&7)
-	if version != formatVersion || profile >= len(profiles) {
+	version, profile := int(word[0]>>4), int(word[0]&7)
+	layout, known := widths[version]
+	if !known || profile >= len(profiles) {
 		return header{}, fmt.Errorf("version %d with profile %d is not known to this release", version, profile)
 	}
-	f := format{word[0]&8 != 0, profiles[profile], size{int(field(1) >> 16), int(field(1) & 0xffff)}}
-	if f.screen.check() != nil || f.screen.grid() != seen {
-		return header{}, fmt.Errorf("a screen of %v does not have the %d×%d symbols that are seen", &f.screen, seen.columns, seen.rows)
+	var v [7]int
+	bits := codes.Unpack(word[1:headerFields], 8)
+	for i, width := range layout {
+		for _, bit := range bits[:width] {
+			v[i] = v[i]<<1 | int(bit)
+		}
+		bits = bits[width:]
 	}
-	if field(2) == 0 || field(2) > mostBytes {
-		return header{}, fmt.Errorf("a file of %d bytes is outside the limits of 1…%d", field(2), mostBytes)
+	h := header{file{format{word[0]&8 != 0, profiles[profile], size{v[3], v[4], shape{v[1], v[2]}}}, v[5], uint32(v[6])}, v[0]}
+	if version == plainVersion {
+		h.screen.shape = thesisShape
 	}
-	return header{file{f, int(field(2)), field(3)}, int(field(0) & 0xffffff)}, nil
+	if h.screen.check() != nil || h.screen.grid() != seen {
+		return header{}, fmt.Errorf("a screen of %v does not have the %d×%d symbols that are seen", &h.screen, seen.columns, seen.rows)
+	}
+	if h.length < 1 || h.length > mostBytes {
+		return header{}, fmt.Errorf("a file of %d bytes is outside the limits of 1…%d", h.length, mostBytes)
+	}
+	return h, nil
 }
 
 // headerPlaces lists the carriers on which each symbol has its slice of the header. Every row and every column of

@@ -149,10 +149,13 @@ type workshop struct {
 	fft.Transformer
 	spectrum fft.Spectrum
 	block    fft.Block
+	// pixels and waves are for a symbol of another size than the block's.
+	pixels []float32
+	waves  []complex64
 }
 
-// synthesise leaves a symbol, before clipping, in the workshop's block.
-func (s *sender) synthesise(w *workshop, p *picture, symbol int) {
+// synthesise gives a symbol's pixels before clipping, in the workshop's room.
+func (s *sender) synthesise(w *workshop, p *picture, symbol int) []float32 {
 	w.spectrum = fft.Spectrum{}
 	add := func(index int, value complex64) { *w.spectrum.At(carriers[index].x, carriers[index].y) += value }
 	for _, known := range pilots {
@@ -172,7 +175,37 @@ func (s *sender) synthesise(w *workshop, p *picture, symbol int) {
 	for x := 1; x <= reach; x++ {
 		*w.spectrum.At(-x, 0) = conjugate(*w.spectrum.At(x, 0))
 	}
+	if s.screen.side != side {
+		return w.sumWaves(s.screen.side)
+	}
 	w.Inverse(&w.block, &w.spectrum)
+	return w.block[:]
+}
+
+// sumWaves is the inverse transform at any number of pixels a side. So few frequencies are in use that no fast one is needed.
+func (w *workshop) sumWaves(count int) []float32 {
+	for i := len(w.waves); i < count; i++ {
+		w.waves = append(w.waves, complex64(dsp.Turn(float64(i)/float64(count))))
+	}
+	w.pixels = slices.Grow(w.pixels[:0], count*count)[:count*count]
+	clear(w.pixels)
+	across := make([]complex64, count)
+	for fy := range reach + 1 {
+		clear(across)
+		for fx := -reach; fx <= reach; fx++ {
+			// Each row but the first stands for its mirrored conjugate too.
+			for x, value := 0, scaled(*w.spectrum.At(fx, fy), float32(1+min(fy, 1))); x < count && value != 0; x++ {
+				across[x] += times(value, w.waves[dsp.Mod(fx*x, count)])
+			}
+		}
+		for y := range count {
+			down, row := conjugate(w.waves[fy*y%count]), w.pixels[y*count:]
+			for x, value := range across {
+				row[x] += dot(value, down)
+			}
+		}
+	}
+	return w.pixels
 }
 
 // deviation is that of a symbol's pixels before they are scaled.
@@ -195,14 +228,15 @@ func (s *sender) draw(index int, dst *image.RGBA) {
 	p := s.picture(index)
 	draw.Draw(dst, dst.Rect, image.NewUniform(p.border), image.Point{}, draw.Src)
 	left, top := s.screen.origin()
+	count, prefix, pitch := s.screen.side, s.screen.prefix, s.screen.pitch()
 	gain := float32(steps / 2 / (s.profile.clip * p.deviation()))
 	inParallel(p.symbols(), func(w *workshop, symbol int) {
-		s.synthesise(w, p, symbol)
+		pixels := s.synthesise(w, p, symbol)
 		for y := range pitch {
-			from := w.block[(y+side-prefix)%side*side:][:side]
+			from := pixels[(y+count-prefix)%count*count:][:count]
 			to := dst.Pix[dst.PixOffset(left+symbol%p.columns*pitch, top+symbol/p.columns*pitch+y):]
 			for x := range pitch {
-				*(*[4]byte)(to[4*x:]) = shades[dsp.Clamp(int(gain*from[(x+side-prefix)%side]+steps/2+0.5), 0, steps)]
+				*(*[4]byte)(to[4*x:]) = shades[dsp.Clamp(int(gain*from[(x+count-prefix)%count]+steps/2+0.5), 0, steps)]
 			}
 		}
 	})

@@ -1,6 +1,6 @@
 // Package pixnet is PixNet: a file sent as OFDM symbols that tile a screen, in two dimensions or in three.
 //
-//	picture   a border round a grid of symbols, each 81×81 pixels with a cyclic prefix of 5 on every side
+//	picture   a border round a grid of symbols, by default 81×81 pixels with a cyclic prefix of 5
 //	symbol    | pilots | tag | a slice of the header | data |        on carriers, in a Hermitian layout
 //	pixnet    | red | blue | red | … |                               30 pictures a second, each one sheet
 //	pixnet3d  | white, white | 4 0 1 2 3 4 0 | … |                   60 a second: a flat sheet, then a burst of 5 planes
@@ -14,6 +14,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/decoders/internal/framing"
+	"github.com/occkit/occkit/decoders/pixnet/internal/fft"
 	"github.com/occkit/occkit/internal/base/option"
 )
 
@@ -42,7 +43,7 @@ type codec struct {
 }
 
 func newCodec(threeD bool) *codec {
-	return &codec{framing.Undescribed(), threeD, thesis, size{2560, 1600}}
+	return &codec{framing.Undescribed(), threeD, thesis, size{2560, 1600, thesisShape}}
 }
 
 func (c *codec) Options() []option.Option {
@@ -50,25 +51,51 @@ func (c *codec) Options() []option.Option {
 	return append(c.Description.Options(),
 		option.Enum(&c.profile, "profile", "the thesis's band and codes, or a wider band with 16-QAM and LDPC", thesis, dense).ForTransmit(),
 		screen.ForTransmit(),
+		option.Int(&c.screen.side, "symbol-size", leastSymbol, mostSymbol, "pixels along a symbol's side; larger symbols carry as much each, and reach further").ForTransmit(),
+		option.Int(&c.screen.prefix, "prefix", leastPrefix, mostPrefix, "pixels of cyclic prefix on every side of a symbol").ForTransmit(),
 	)
+}
+
+func (c *codec) Validate() error {
+	if least := 2*reach + 1; c.profile == dense && c.screen.side < least {
+		return fmt.Errorf("the profile dense needs a symbol-size of %d or more", least)
+	}
+	return c.screen.check()
 }
 
 func (c *codec) NewPanelSession(detail bool) decoders.PanelSession {
 	return &session{detail: detail, inner: c.Description}
 }
 
-// The measures of a picture, in the screen's pixels.
+// side is the number of samples that the receiver takes along a symbol, whatever its size on the screen. A place on the
+// grid is counted in those samples.
+const side = fft.Side
+
+// The limits of a picture, in the screen's pixels. The largest is what a 5K screen holds.
 const (
-	side, prefix = 81, 5
-	pitch        = side + 2*prefix
-	leastBorder  = 16
-	// A super-symbol is the least that can be read. The most is what a 5K screen holds.
-	leastSide, mostSide = 2*pitch + 2*leastBorder, 5120
-	mostSymbols         = 2048
+	leastBorder, mostSide, mostSymbols = 16, 5120, 2048
+	// The smallest symbol holds the thesis's highest frequency with a little to spare.
+	leastSymbol, mostSymbol = 45, 405
+	leastPrefix, mostPrefix = 2, 60
+	// A prefix takes from leastShare to mostShare of a symbol's side. The receiver could not find a shorter one.
+	leastShare, mostShare = 0.03, 0.2
 )
 
-// size is a screen's, in pixels.
-type size struct{ width, height int }
+// shape is a symbol's measures, in the screen's pixels.
+type shape struct{ side, prefix int }
+
+var thesisShape = shape{81, 5}
+
+func (s shape) pitch() int { return s.side + 2*s.prefix }
+
+// margin is the prefix in the receiver's samples.
+func (s shape) margin() float64 { return float64(side*s.prefix) / float64(s.side) }
+
+// size is a screen's, in pixels, with the shape of its symbols.
+type size struct {
+	width, height int
+	shape
+}
 
 func (s *size) String() string { return fmt.Sprintf("%dx%d", s.width, s.height) }
 
@@ -79,12 +106,17 @@ func (s *size) set(text string) error {
 	if widthErr != nil || heightErr != nil {
 		return fmt.Errorf("%q is not a size such as 1920x1080", text)
 	}
-	*s = size{width, height}
-	return s.check()
+	s.width, s.height = width, height
+	return nil
 }
 
 func (s *size) check() error {
-	if min(s.width, s.height) < leastSide || max(s.width, s.height) > mostSide {
+	share := float64(s.prefix) / float64(s.side)
+	if s.side < leastSymbol || s.side > mostSymbol || !(share >= leastShare && share <= mostShare) {
+		return fmt.Errorf("a prefix of %d is not from %.0f to %.0f %% of a symbol-size of %d", s.prefix, 100*leastShare, 100*mostShare, s.side)
+	}
+	// A super-symbol is the least that can be read.
+	if leastSide := 2*s.pitch() + 2*leastBorder; min(s.width, s.height) < leastSide || max(s.width, s.height) > mostSide {
 		return fmt.Errorf("%v has a side outside %d…%d", s, leastSide, mostSide)
 	}
 	if n := s.grid().symbols(); n > mostSymbols {
@@ -95,13 +127,13 @@ func (s *size) check() error {
 
 // grid has as many symbols as fit inside the border.
 func (s *size) grid() grid {
-	return grid{(s.width - 2*leastBorder) / pitch, (s.height - 2*leastBorder) / pitch}
+	return grid{(s.width - 2*leastBorder) / s.pitch(), (s.height - 2*leastBorder) / s.pitch()}
 }
 
 // origin is the grid's top left. The border takes all the room around it.
 func (s *size) origin() (x, y int) {
 	g := s.grid()
-	return (s.width - g.columns*pitch) / 2, (s.height - g.rows*pitch) / 2
+	return (s.width - g.columns*s.pitch()) / 2, (s.height - g.rows*s.pitch()) / 2
 }
 
 // grid counts symbols. They are numbered in reading order.

@@ -46,7 +46,7 @@ func panelOf(s *sender, index int, noise float64, random *rand.Rand) *decoders.P
 }
 
 func smallSender(profile int, data []byte) *sender {
-	return newSender(format{false, profiles[profile], size{400, 310}}, data)
+	return newSender(format{false, profiles[profile], size{400, 310, thesisShape}}, data)
 }
 
 func delivered(s *session) (files [][]byte) {
@@ -80,7 +80,7 @@ func TestShowingsTooNoisyAloneAreSummed(t *testing.T) {
 	sender, all := smallSender(1, data), &session{}
 	all.Read(panelOf(smallSender(1, []byte("only to find the grid")), 0, 0, random))
 	for range 4 {
-		p, alone := panelOf(sender, 0, 28, random), &session{geometry: newGeometry(all.geometry.grid, all.geometry.order)}
+		p, alone := panelOf(sender, 0, 28, random), &session{geometry: newGeometry(all.geometry.grid, prefix, all.geometry.order)}
 		alone.looks = newLooks(alone.geometry)
 		if alone.Read(p); len(alone.transfers) != 1 || len(delivered(alone)) > 0 {
 			t.Fatalf("one showing gives %d headers and %d files", len(alone.transfers), len(delivered(alone)))

@@ -13,7 +13,7 @@ type superSymbol struct {
 	column, row int
 	// symbols has their numbers, or -1 for one that is another's.
 	symbols [4]int
-	// offsets move its corners, in the screen's pixels. They last from frame to frame, since most of what they make
+	// offsets move its corners, in samples. They last from frame to frame, since most of what they make
 	// up for is the lens's distortion.
 	offsets [4]unit.Point
 }
@@ -21,13 +21,14 @@ type superSymbol struct {
 // transform samples the i-th symbol and fills values with its lowest carriers.
 func (v *view) transform(w *workshop, s *superSymbol, i int, values []complex64) []complex64 {
 	var corners [4]unit.Point
+	pitch := v.pitch()
 	for k, corner := range [4]unit.Point{{}, {X: side}, {X: side, Y: side}, {Y: side}} {
-		p := corner.Plus(unit.Point{X: float64(i%2*pitch + prefix), Y: float64(i/2*pitch + prefix)})
+		p := corner.Plus(unit.Point{X: float64(i%2)*pitch + v.margin, Y: float64(i/2)*pitch + v.margin})
 		across, down := p.X/(2*pitch), p.Y/(2*pitch)
 		for c, weight := range [4]float64{(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down} {
 			p = p.Plus(s.offsets[c].Times(weight))
 		}
-		corners[k] = v.toPicture.Apply(p.X+float64(s.column*pitch), p.Y+float64(s.row*pitch))
+		corners[k] = v.toPicture.Apply(p.X+float64(s.column)*pitch, p.Y+float64(s.row)*pitch)
 	}
 	v.panel.Sample(w.block[:], side, corners)
 	w.Forward(&w.spectrum, &w.block, int(carriers[len(values)-1].radius()))
@@ -39,7 +40,7 @@ func (v *view) transform(w *workshop, s *superSymbol, i int, values []complex64)
 
 // alignment is what a symbol's pilots say of its sampling.
 type alignment struct {
-	// shift is how far the samples lie beyond their places, in the screen's pixels.
+	// shift is how far the samples lie beyond their places, in samples.
 	shift unit.Point
 	// coherence is 1 where that explains every pilot's phase, and near 0.4 on noise.
 	coherence float64

@@ -45,7 +45,8 @@ func (s *session) screen() *size {
 	if s.receiver != nil {
 		return &s.receiver.screen
 	}
-	return &size{s.geometry.columns*pitch + 2*leastBorder, s.geometry.rows*pitch + 2*leastBorder}
+	pitch := thesisShape.pitch()
+	return &size{s.geometry.columns*pitch + 2*leastBorder, s.geometry.rows*pitch + 2*leastBorder, thesisShape}
 }
 
 // isShadowed reports whether red and blue are mixed all round the border. Under a rolling shutter, they are not
@@ -88,6 +89,12 @@ func (s *session) read(p *decoders.Panel) bool {
 		s.geometry, s.looks = g, looks
 	}
 	sheets := s.sheets()
+	// The prefix was only measured, which is enough for the low frequencies that hold the header. That gives it exactly.
+	if len(sheets) > 0 && sheets[0].screen.margin() != s.geometry.margin {
+		s.geometry = newGeometry(s.geometry.grid, sheets[0].screen.margin(), s.geometry.order)
+		s.geometry.view(p).survey(s.looks, len(s.geometry.supers))
+		sheets = s.sheets()
+	}
 	for _, seen := range sheets {
 		s.receive(p.Time, seen)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
 
@@ -15,6 +16,14 @@ const probes = 24
 type line struct{ through, along unit.Point }
 
 func lineOf(from, to unit.Point) line { return line{from, to.Minus(from).Times(1 / from.Distance(to))} }
+
+// bent is the line as the picture shows it around its point.
+func (l line) bent(lens projective.Lens) line {
+	if lens.Known == nil {
+		return l
+	}
+	return lineOf(lens.Bend(l.through), lens.Bend(l.through.Plus(l.along)))
+}
 
 // outwards is the normal of a side that goes clockwise.
 func (l line) outwards() unit.Point { return unit.Point{X: l.along.Y, Y: -l.along.X} }
@@ -35,7 +44,8 @@ func inside(frame *video.Frame, p unit.Point) bool {
 }
 
 // snap moves the sides of a rough quadrangle, found on a grid of that step, to where the green ends.
-func snap(frame *video.Frame, q quad, step float64) (quad, bool) {
+// The quadrangle is where a perfect lens would show it.
+func snap(frame *video.Frame, lens projective.Lens, q quad, step float64) (quad, bool) {
 	picture := unit.Box{W: float64(frame.Width), H: float64(frame.Height)}
 	for _, reach := range []float64{2.5 * step, 10} {
 		var sides [4]line
@@ -45,8 +55,8 @@ func snap(frame *video.Frame, q quad, step float64) (quad, bool) {
 			}
 			rough, edges := lineOf(q[side], q[(side+1)%4]), make([]unit.Point, 0, probes)
 			for i := range probes {
-				if edge, ok := edgeNear(frame, line{q.probe(side, i), rough.along}, int(reach)); ok {
-					edges = append(edges, edge)
+				if edge, ok := edgeNear(frame, line{q.probe(side, i), rough.along}.bent(lens), int(reach)); ok {
+					edges = append(edges, lens.Straighten(edge))
 				}
 			}
 			var ok bool
@@ -55,7 +65,7 @@ func snap(frame *video.Frame, q quad, step float64) (quad, bool) {
 			}
 		}
 		for i := range q {
-			if q[i] = sides[(i+3)%4].meet(sides[i]); !picture.Grow(picture.H / 2).Holds(q[i]) {
+			if q[i] = sides[(i+3)%4].meet(sides[i]); !picture.Grow(picture.H / 2).Holds(lens.Bend(q[i])) {
 				return q, false
 			}
 		}
@@ -124,16 +134,17 @@ func fitLine(points []unit.Point) (line, bool) {
 }
 
 // borderOf measures the light just outside the sides. It fails unless most of that is red, blue, white or a mixture.
-func borderOf(frame *video.Frame, q quad) (border [][3]float32, ok bool) {
+func borderOf(frame *video.Frame, lens projective.Lens, q quad) (border [][3]float32, ok bool) {
 	const beyond, breadth = 4.5, 6
 	linear := func(coded float32) float32 { return float32(math.Pow(float64(coded)/255, 2.2)) }
 	lit := 0
 	for side := range q {
-		l := lineOf(q[side], q[(side+1)%4])
+		along := lineOf(q[side], q[(side+1)%4]).along
 		for i := range probes {
+			l := line{q.probe(side, i), along}.bent(lens)
 			var r, g, b float32
 			for j := range breadth {
-				if p := q.probe(side, i).Plus(l.outwards().Times(beyond)).Plus(l.along.Times(float64(2*j + 1 - breadth))); inside(frame, p) {
+				if p := l.through.Plus(l.outwards().Times(beyond)).Plus(l.along.Times(float64(2*j + 1 - breadth))); inside(frame, p) {
 					pr, pg, pb := frame.RGB(int(p.X), int(p.Y))
 					r, g, b = r+pr/breadth, g+pg/breadth, b+pb/breadth
 				}

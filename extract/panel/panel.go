@@ -7,12 +7,17 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/projective"
 	"github.com/occkit/occkit/video"
 )
 
 type quad [4]unit.Point
 
 func (q quad) box() unit.Box { return unit.Bounds(q[:]...) }
+
+func (q quad) through(move func(unit.Point) unit.Point) quad {
+	return quad{move(q[0]), move(q[1]), move(q[2]), move(q[3])}
+}
 
 // Follower hands each panel of one recording to a session of its own.
 type Follower struct {
@@ -21,6 +26,8 @@ type Follower struct {
 	finder     finder
 	tracks     []*track
 	frames     int
+	// lens bends nothing unless it is known. Sessions see the picture as it would be with that undone.
+	lens projective.Lens
 }
 
 type track struct {
@@ -40,6 +47,9 @@ func NewFollower(roi decoders.Box, newSession func() decoders.PanelSession) *Fol
 
 // patience is the number of frames for which a screen is thought to stay where it was.
 const patience = 30
+
+// SetLens says how the camera bends straight lines. Call it before the first Add.
+func (f *Follower) SetLens(lens decoders.Lens) { f.lens.Known = lens }
 
 // Boxes lists the screens that are being read.
 func (f *Follower) Boxes() (boxes []decoders.Box) {
@@ -88,11 +98,11 @@ func (f *Follower) trackAt(area quad) *track {
 }
 
 func (f *Follower) offer(t *track, frame *video.Frame) bool {
-	corners, ok := snap(frame, t.area, float64(f.finder.step))
+	corners, ok := snap(frame, f.lens, t.area.through(f.lens.Straighten), float64(f.finder.step))
 	if !ok {
 		return false
 	}
-	border, ok := borderOf(frame, corners)
+	border, ok := borderOf(frame, f.lens, corners)
 	if !ok {
 		return false
 	}
@@ -101,10 +111,10 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 	}
 	screen, ok := t.session.Read(&decoders.Panel{
 		Outline: decoders.Outline{Frame: frame.Index, Time: frame.Time, Corners: t.corners}, Border: border,
-		Sample: func(dst []float32, width int, corners [4]unit.Point) { Sample(frame, dst, width, corners) },
+		Sample: func(dst []float32, width int, corners [4]unit.Point) { sample(frame, f.lens, dst, width, corners) },
 	})
 	if ok {
-		t.screen = quad(screen).box()
+		t.screen = quad(screen).through(f.lens.Bend).box()
 	}
 	return ok
 }
@@ -113,6 +123,16 @@ func (f *Follower) offer(t *track, frame *video.Frame) bool {
 func (f *Follower) SoFar() (findings []decoders.Finding) {
 	for _, t := range f.tracks {
 		findings = append(findings, decoders.SoFar(t.session)...)
+	}
+	return f.inPicture(findings)
+}
+
+// inPicture bends the findings' outlines back to where the camera shows them.
+func (f *Follower) inPicture(findings []decoders.Finding) []decoders.Finding {
+	for _, finding := range findings {
+		for i, o := range finding.Outlines {
+			finding.Outlines[i].Corners = quad(o.Corners).through(f.lens.Bend)
+		}
 	}
 	return findings
 }
@@ -124,5 +144,5 @@ func (f *Follower) Finish() (findings []decoders.Finding) {
 			findings = append(findings, t.session.Finish()...)
 		}
 	}
-	return findings
+	return f.inPicture(findings)
 }

@@ -21,6 +21,11 @@ var cubic = func() (table [1 << phaseBits][4]float32) {
 // Sample is decoders.Panel.Sample for a frame. It interpolates in linear light, in which a lens's blur is a plain
 // convolution. Beyond the picture it gives the nearest edge.
 func Sample(frame *video.Frame, dst []float32, width int, corners [4]decoders.Point) {
+	sample(frame, projective.Lens{}, dst, width, corners)
+}
+
+// sample takes corners where a perfect lens would show them.
+func sample(frame *video.Frame, lens projective.Lens, dst []float32, width int, corners [4]decoders.Point) {
 	if min(frame.Width, frame.Height) < 4 {
 		clear(dst)
 		return
@@ -31,7 +36,16 @@ func Sample(frame *video.Frame, dst []float32, width int, corners [4]decoders.Po
 	var places [128]place
 	for start := 0; start < len(dst); {
 		part := places[:min(len(places), width-start%width)]
-		locate(part, frame, &m, float64(start%width)+0.5, float64(start/width)+0.5)
+		if u, v := float64(start%width)+0.5, float64(start/width)+0.5; lens.Known == nil {
+			locate(part, frame, &m, u, v)
+		} else {
+			// Over this many cells, a bent line is as good as straight.
+			const straightRun = 12
+			part = part[:min(len(part), straightRun)]
+			from := lens.Bend(m.Apply(u, v))
+			step := lens.Bend(m.Apply(u+straightRun, v)).Minus(from).Times(1.0 / straightRun)
+			locate(part, frame, &projective.Map{step.X, 0, from.X, step.Y, 0, from.Y, 0, 0, 1}, 0, 0)
+		}
 		interpolate(dst[start:], part, frame)
 		start += len(part)
 	}

@@ -122,10 +122,13 @@ func finderPlaces(side int) [3]unit.Point {
 
 // latticesOf lists the lattices that a triple may stand for, likeliest first. It also tries a wide lens, where that
 // would bend the symbol too far for its alignment patterns to be found.
-func latticesOf(luma pixels.Plane, t triple) []lattice {
+func latticesOf(luma pixels.Plane, t triple, known projective.Bender) []lattice {
 	// The bend of a side is in modules.
 	const leastBend = 0.5
-	perfect := projective.LensOf(luma.W, luma.H)
+	if known != nil {
+		return latticesThrough(projective.LensOf(luma.W, luma.H, known), luma, t)
+	}
+	perfect := projective.LensOf(luma.W, luma.H, nil)
 	lattices, wide, bend := latticesThrough(perfect, luma, t), perfect.Wide(), 0.0
 	for _, other := range t.corners[1:] {
 		a, b := t.corners[0].centre, other.centre

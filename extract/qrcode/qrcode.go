@@ -19,6 +19,8 @@ type Follower struct {
 	// pictures says that the frames are separate pictures, or so few that each is worth a full search.
 	pictures bool
 	crowded  bool
+	// lens is nil where it has to be found.
+	lens decoders.Lens
 
 	scanner         scanner
 	reduced         pixels.Plane
@@ -49,6 +51,9 @@ func (t *track) box() unit.Box {
 	corners := t.corners()
 	return unit.Bounds(corners[:]...)
 }
+
+// SetLens says how the camera bends straight lines. Call it before the first Add.
+func (f *Follower) SetLens(lens decoders.Lens) { f.lens = lens }
 
 // Boxes lists the symbols that are in view and have decoded.
 func (f *Follower) Boxes() (boxes []decoders.Box) {
@@ -140,7 +145,7 @@ func (f *Follower) search(frame *video.Frame, luma pixels.Plane) {
 				f.crowded = true
 				return
 			}
-			t := f.adopt(latticesOf(luma, triples[i]), frame, luma)
+			t := f.adopt(latticesOf(luma, triples[i], f.lens), frame, luma)
 			if t == nil || !t.decoded {
 				failures++
 			}

@@ -29,6 +29,8 @@ func areaOf(polygon []unit.Point) (area float64) {
 type quadFinder struct {
 	small, work, scratch pixels.Plane
 	lines                lineFinder
+	// lens is nil where it has to be found.
+	lens projective.Bender
 }
 
 // Outlines whose boxes overlap by more than these shares are one, before and after they are fitted.
@@ -51,7 +53,8 @@ func (qf *quadFinder) find(f *video.Frame, roi unit.Box) []outline {
 	slices.SortStableFunc(found, func(a, b outline) int { return cmp.Compare(areaOf(b.quad[:]), areaOf(a.quad[:])) })
 	quads, scale := qf.lines.find(f)
 	for _, q := range quads {
-		found = withOutline(found, outline{q, projective.LensOf(f.Width, f.Height), true}, f, roi, 1.5*scale)
+		inPicture := outline{quad: q, unlit: true}
+		found = withOutline(found, inPicture.through(projective.LensOf(f.Width, f.Height, qf.lens)), f, roi, 1.5*scale)
 	}
 	return found
 }
@@ -84,7 +87,7 @@ func (qf *quadFinder) findLit(f *video.Frame, roi unit.Box) (found []outline) {
 				continue
 			}
 			tried++
-			if o, ok := outlineAround(patch, float64(step), projective.LensOf(f.Width, f.Height)); ok {
+			if o, ok := outlineAround(patch, float64(step), projective.LensOf(f.Width, f.Height, qf.lens)); ok {
 				found = withOutline(found, o, f, roi, 2*float64(step))
 			}
 		}

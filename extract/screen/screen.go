@@ -59,6 +59,9 @@ func NewFollower(roi decoders.Box, emit func(id int, g *decoders.Grid)) *Followe
 	return &Follower{roi: roi, emit: emit}
 }
 
+// SetLens says how the camera bends straight lines. Call it before the first Add.
+func (f *Follower) SetLens(lens decoders.Lens) { f.finder.lens = lens }
+
 // Boxes lists the lit screens that are in view and show a grid. An unlit one may be only the back of a van with a row of lamps.
 func (f *Follower) Boxes() (boxes []decoders.Box) {
 	for _, t := range f.tracks {

@@ -2,12 +2,14 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/codes"
 	"github.com/occkit/occkit/report"
 )
 
@@ -29,6 +31,7 @@ func (g *gatherer) outline(s *source, boxOf func(decoders.LightID) unit.Box) rep
 		Mode: s.Mode, Packets: packetsOf(decoders.JoinCharacters(s.Packets)), Config: packetsOf(s.Config), Missed: s.Missed,
 		Estimates: tidy(s.Estimates), Notes: s.Notes,
 	}
+	g.nameFields(&out)
 	for _, setting := range s.Found {
 		out.Found = append(out.Found, setting.String())
 	}
@@ -60,6 +63,20 @@ func (g *gatherer) describe(s *source) report.Source {
 		out.Detail = g.detail(s)
 	}
 	return out
+}
+
+// nameFields adds the user's fields to each good packet that has them, and says so if none has.
+func (g *gatherer) nameFields(s *report.Source) {
+	unfitting, named := 0, 0
+	for i := range s.Packets {
+		if p := &s.Packets[i]; g.layout != nil && p.Status == report.OK && p.PayloadBits > 0 {
+			values := g.layout.Read(codes.Value{Bytes: p.Data, Len: p.PayloadBits})
+			p.Fields, unfitting, named = slices.Concat(p.Fields, values), p.PayloadBits, named+len(values)
+		}
+	}
+	if unfitting > 0 && named == 0 {
+		s.Notes = append(slices.Clip(s.Notes), fmt.Sprintf("its payload of %d bits does not hold the fields that were named, which take %d", unfitting, g.layout.Bits()))
+	}
 }
 
 func packetsOf(packets []decoders.Packet) []report.Packet {

@@ -76,8 +76,8 @@ func (f *follower) tell(findings []decoders.Finding, w *decoders.Window) {
 		}
 	}
 	if len(r.Sources) > 0 {
-		if m := f.g.options.Map; m != nil {
-			m.Apply(r, func(decoders.LightID) map[int]unit.Point { return nil })
+		if f.g.places != nil {
+			f.g.places.Name(r)
 		}
 		f.failure = f.g.options.Follow(r)
 	}

@@ -9,16 +9,24 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/fields"
 	"github.com/occkit/occkit/internal/pipeline/modeset"
+	"github.com/occkit/occkit/internal/pipeline/places"
 	"github.com/occkit/occkit/internal/pipeline/retime"
+	"github.com/occkit/occkit/internal/signal/optics"
 	"github.com/occkit/occkit/report"
+	"github.com/occkit/occkit/video"
 )
 
 // gatherer runs the modes on each window and keeps what they find, source by source.
 type gatherer struct {
 	modes   []modeset.Entry
 	options Options
-	video   report.Video
+	// places is nil where no lamp can have a place. lens is nil where none was given.
+	places *places.Map
+	lens   *optics.Lens
+	layout fields.Layout
+	video  report.Video
 	// times has the first frames' times, or with Detail all of them.
 	times   []unit.Seconds
 	sources []*source
@@ -39,11 +47,36 @@ type gatherer struct {
 // rateFrames is how many frames the frame rate is measured over.
 const rateFrames = 4096
 
-func newGatherer(modes []modeset.Entry, options Options, width, height int) *gatherer {
-	return &gatherer{
-		modes: modes, options: options, video: report.Video{Width: width, Height: height},
-		lights: map[decoders.LightID]*lightRecord{},
+// newGatherer checks the options, which must be done before the recording is touched.
+func newGatherer(options Options) (g *gatherer, err error) {
+	g = &gatherer{options: options, places: options.Map, lights: map[decoders.LightID]*lightRecord{}}
+	if g.modes, err = modeset.Receivers(options.Modes, options.Settings); err != nil || options.Fields == "" {
+		return g, err
 	}
+	if g.layout, err = fields.Parse(options.Fields); g.places == nil && g.layout.HasNumbers("x", "y", "z") {
+		g.places = &places.Map{}
+	}
+	return g, err
+}
+
+// begin fits the options to the recording.
+func (g *gatherer) begin(info video.Info) error {
+	g.video = report.Video{Width: info.Width, Height: info.Height, Fields: info.Fields}
+	g.untimed, g.slow.possible = info.Untimed && info.CaptureRate == 0, mayBeSlowMotion(info)
+	picture := unit.Box{W: float64(info.Width), H: float64(info.Height)}
+	if g.options.ROI.Empty() {
+		g.options.ROI = picture
+	} else if g.options.ROI = g.options.ROI.Intersect(picture); g.options.ROI.Empty() {
+		return fmt.Errorf("the region of interest is outside the picture of %d×%d", info.Width, info.Height)
+	}
+	if g.options.Lens == nil {
+		return nil
+	}
+	lens, guessed, err := g.options.Lens.For(info.Width, info.Height, info.Turns)
+	if g.lens = lens; guessed {
+		g.warnings = append(g.warnings, "the picture lies the other way than the lens's calibration, and has no rotation tag; it is taken as turned the way that an upright phone turns it")
+	}
+	return err
 }
 
 // readsLights is false where only screen modes were asked for.
@@ -175,8 +208,8 @@ func (g *gatherer) report() *report.Report {
 			r.Sources = append(r.Sources, g.describe(s))
 		}
 	}
-	if g.options.Map != nil {
-		g.options.Map.Apply(r, func(id decoders.LightID) map[int]unit.Point { return g.lights[id].places })
+	if g.places != nil {
+		g.places.Apply(r, places.Recording{Lens: g.lens, RowTime: g.options.RowTime, SpotsOf: g.spotsOf})
 	}
 	if !r.Decoded() && !g.options.Analyze {
 		r.Advice = g.advise(r)

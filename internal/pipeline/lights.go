@@ -7,6 +7,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/analyze"
+	"github.com/occkit/occkit/internal/pipeline/places"
 	"github.com/occkit/occkit/report"
 )
 
@@ -21,8 +22,8 @@ type lightRecord struct {
 	analysis *analyze.Result
 	// analysed counts the windows in which it was analysed.
 	analysed int
-	// places has the light's centre in some early frames, for finding the camera's position.
-	places map[int]unit.Point
+	// spots has the light's centre in each frame, where the camera's path is sought.
+	spots []places.Spot
 }
 
 func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated int) {
@@ -31,8 +32,8 @@ func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated in
 		record, repeated = &lightRecord{box: light.Box, swing: light.Swing, track: report.Track{Light: light.ID}}, 0
 		g.lights[light.ID] = record
 	}
-	if g.options.Map != nil {
-		record.notePlaces(w, light)
+	if g.places != nil {
+		record.noteSpots(w, light, repeated)
 	}
 	if g.options.Detail {
 		record.extendTrack(w, light, repeated)
@@ -44,16 +45,30 @@ func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated in
 	}
 }
 
-func (r *lightRecord) notePlaces(w *decoders.Window, light *decoders.Light) {
-	const every, most = 8, 256
-	if r.places == nil {
-		r.places = map[int]unit.Point{}
-	}
-	for i, s := range light.Trace {
-		if frame := w.FirstFrame + i; s.InView && frame%every == 0 && len(r.places) < most {
-			r.places[frame] = unit.Point{X: float64(s.X), Y: float64(s.Y)}
+// noteSpots leaves out a lamp that the picture's edge cuts, since its centre is then not where it seems.
+func (r *lightRecord) noteSpots(w *decoders.Window, light *decoders.Light, from int) {
+	// A lamp is placed to within finest pixels, or sizeShare of its size. Below the level lit, a rolling shutter may have caught only a part.
+	const finest, sizeShare, lit = 0.25, 0.02, 0.8
+	picture := unit.Box{W: float64(w.Width), H: float64(w.Height)}
+	for i := from; i < len(light.Trace); i++ {
+		s := light.Trace[i]
+		at, size := unit.Point{X: float64(s.X), Y: float64(s.Y)}, cmp.Or(float64(max(s.W, s.H)), max(light.Box.W, light.Box.H))
+		if !s.InView || !picture.Grow(-size/2).Holds(at) {
+			continue
 		}
+		r.spots = append(r.spots, places.Spot{
+			Frame: w.FirstFrame + i, Time: w.Times[i], At: at, Deviation: max(finest, sizeShare*size), Dark: s.Level < lit && light.Stripes == nil,
+		})
 	}
+}
+
+// spotsOf gives a light's track in the report's times.
+func (g *gatherer) spotsOf(id decoders.LightID) []places.Spot {
+	spots := slices.Clone(g.lights[id].spots)
+	for i := range spots {
+		spots[i].Time /= unit.Seconds(cmp.Or(g.slow.factor, 1))
+	}
+	return spots
 }
 
 func (r *lightRecord) extendTrack(w *decoders.Window, light *decoders.Light, from int) {

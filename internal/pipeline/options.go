@@ -6,6 +6,7 @@ import (
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/places"
+	"github.com/occkit/occkit/internal/signal/optics"
 	"github.com/occkit/occkit/report"
 )
 
@@ -31,6 +32,10 @@ type Options struct {
 
 	// Map names the lamps, and may give the camera's position.
 	Map *places.Map
+	// Lens is the camera's calibration. It serves for screens too.
+	Lens *optics.Calibration
+	// Fields names the parts of a payload, as package fields reads them.
+	Fields string
 
 	// Series, if set, joins a QR transfer with the recordings that had it before.
 	Series *Series

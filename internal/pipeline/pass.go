@@ -13,10 +13,22 @@ import (
 	"github.com/occkit/occkit/video"
 )
 
+// frameSource gives frames as a video.Reader does. interrupt ends a Read that waits.
+type frameSource struct {
+	frameReader
+	info      video.Info
+	interrupt func()
+}
+
+type frameReader interface {
+	NewFrame() *video.Frame
+	Read(*video.Frame) error
+}
+
 // readAhead yields the frames while the next few are being read, so that ffmpeg never waits. A frame stays as it
 // is until it is sent to free, whose capacity is the most that there will be. At each tick it yields nil, which a
 // pipe that has fallen silent needs.
-func readAhead(reader *video.Reader, free chan *video.Frame, ticks <-chan time.Time, interrupt func()) iter.Seq2[*video.Frame, error] {
+func readAhead(reader frameSource, free chan *video.Frame, ticks <-chan time.Time) iter.Seq2[*video.Frame, error] {
 	return func(yield func(*video.Frame, error) bool) {
 		filled, stop := make(chan *video.Frame, cap(free)), make(chan struct{})
 		var reading sync.WaitGroup
@@ -25,7 +37,7 @@ func readAhead(reader *video.Reader, free chan *video.Frame, ticks <-chan time.T
 		defer reading.Wait()
 		defer close(stop)
 		// A read from a silent pipe ends only if it is interrupted.
-		defer interrupt()
+		defer reader.interrupt()
 		reading.Go(func() {
 			defer close(filled)
 			for made := 0; ; {
@@ -42,7 +54,7 @@ func readAhead(reader *video.Reader, free chan *video.Frame, ticks <-chan time.T
 				if ended = reader.Read(f); ended != nil {
 					return
 				}
-				if filled <- f; reader.Info.Still {
+				if filled <- f; reader.info.Still {
 					return
 				}
 			}
@@ -64,7 +76,7 @@ func readAhead(reader *video.Reader, free chan *video.Frame, ticks <-chan time.T
 }
 
 // pass does what it can with each frame at once, while the frame is still in the processor's cache.
-func pass(reader *video.Reader, interrupt func(), g *gatherer, watchers []watcher) error {
+func pass(reader frameSource, g *gatherer, watchers []watcher) error {
 	// Above 4K, shorter blocks keep the frames that are held within bounds.
 	const blockPixels = 72 << 20
 	lights := extract.NewLights(g.options.ROI, g.addWindow)
@@ -73,10 +85,10 @@ func pass(reader *video.Reader, interrupt func(), g *gatherer, watchers []watche
 			lights.SplitColours(reader.Colours())
 		}
 	}
-	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.Info.Width*reader.Info.Height)))
+	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.info.Width*reader.info.Height)))
 	var free chan *video.Frame
 	giveBack := func(f *video.Frame) { free <- f }
-	free = make(chan *video.Frame, lights.Borrow(reader.Info.Width, reader.Info.Height, giveBack)+size+(size+1)/2)
+	free = make(chan *video.Frame, lights.Borrow(reader.info.Width, reader.info.Height, giveBack)+size+(size+1)/2)
 	search := func() error {
 		var screens []unit.Box
 		for _, w := range watchers {
@@ -88,7 +100,7 @@ func pass(reader *video.Reader, interrupt func(), g *gatherer, watchers []watche
 	if g.follower != nil {
 		ticks = time.Tick(lookEvery)
 	}
-	for f, err := range readAhead(reader, free, ticks, interrupt) {
+	for f, err := range readAhead(reader, free, ticks) {
 		if err == nil && f == nil {
 			err = g.follower.look(lights.SoFar, watchers)
 		}
@@ -102,7 +114,7 @@ func pass(reader *video.Reader, interrupt func(), g *gatherer, watchers []watche
 			w.Add(f)
 		}
 		if g.options.Progress != nil {
-			g.options.Progress(f.Index+1, reader.Info.Frames)
+			g.options.Progress(f.Index+1, reader.info.Frames)
 		}
 		if !g.readsLights() {
 			giveBack(f)

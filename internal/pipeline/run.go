@@ -6,20 +6,13 @@ import (
 	"fmt"
 
 	"github.com/occkit/occkit/decoders"
-	"github.com/occkit/occkit/internal/base/unit"
-	"github.com/occkit/occkit/internal/pipeline/modeset"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )
 
 // Run decodes one recording. Errors in the options come before the file is touched.
-func Run(ctx context.Context, path string, options Options) (_ *report.Report, err error) {
-	defer func() {
-		if cause := internalError(recover(), nil); cause != nil {
-			err = fmt.Errorf("%s: %w", path, cause)
-		}
-	}()
-	modes, err := modeset.Receivers(options.Modes, options.Settings)
+func Run(ctx context.Context, path string, options Options) (*report.Report, error) {
+	g, err := newGatherer(options)
 	if err != nil {
 		return nil, err
 	}
@@ -30,28 +23,10 @@ func Run(ctx context.Context, path string, options Options) (_ *report.Report, e
 		return nil, err
 	}
 	defer reader.Close()
-	info := reader.Info
-	picture := unit.Box{W: float64(info.Width), H: float64(info.Height)}
-	if options.ROI.Empty() {
-		options.ROI = picture
-	} else if options.ROI = options.ROI.Intersect(picture); options.ROI.Empty() {
-		return nil, fmt.Errorf("%s: the region of interest is outside the picture of %d×%d", path, info.Width, info.Height)
-	}
-	g := newGatherer(modes, options, info.Width, info.Height)
-	g.video.Fields, g.untimed, g.slow.possible = info.Fields, info.Untimed && info.CaptureRate == 0, mayBeSlowMotion(info)
-	if options.Follow != nil {
-		g.follower = &follower{g: g, file: path}
-	}
-	watchers := g.watchers(info)
-	err = pass(reader, interrupt, g, watchers)
-	for _, w := range watchers {
-		w.Finish()
-	}
-	if err = cmp.Or(err, g.follower.finish()); err != nil {
+	r, err := g.run(path, frameSource{reader, reader.Info, interrupt})
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	r := g.report()
-	r.File = path
 	if damage := reader.Damage(); damage != "" {
 		r.Warnings = append(r.Warnings, damage)
 	}
@@ -62,13 +37,37 @@ func Run(ctx context.Context, path string, options Options) (_ *report.Report, e
 	return r, nil
 }
 
+// run makes the report on all that a source gives.
+func (g *gatherer) run(name string, source frameSource) (_ *report.Report, err error) {
+	defer func() { err = internalError(recover(), err) }()
+	if err := g.begin(source.info); err != nil {
+		return nil, err
+	}
+	if g.options.Follow != nil {
+		g.follower = &follower{g: g, file: name}
+	}
+	watchers := g.watchers(source.info)
+	err = pass(source, g, watchers)
+	for _, w := range watchers {
+		w.Finish()
+	}
+	if err = cmp.Or(err, g.follower.finish()); err != nil {
+		return nil, err
+	}
+	r := g.report()
+	r.File = name
+	return r, nil
+}
+
 // RunSignals decodes signals that did not come from a file.
 func RunSignals(w *decoders.Window, options Options) (*report.Report, error) {
-	modes, err := modeset.Receivers(options.Modes, options.Settings)
+	g, err := newGatherer(options)
+	if err == nil {
+		err = g.begin(video.Info{Width: max(w.Width, 1), Height: max(w.Height, 1)})
+	}
 	if err != nil {
 		return nil, err
 	}
-	g := newGatherer(modes, options, w.Width, w.Height)
 	for i, t := range w.Times {
 		g.count(w.FirstFrame+i, t)
 	}

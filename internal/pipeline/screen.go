@@ -22,6 +22,7 @@ type watcher interface {
 	Boxes() []unit.Box
 	// SoFar gives what has been found up to now, and changes nothing.
 	SoFar() []decoders.Finding
+	SetLens(decoders.Lens)
 	Finish()
 }
 
@@ -112,6 +113,9 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 	if len(readers) > 0 && !info.Still {
 		follower := screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) })
 		watchers = append(watchers, gridWatcher{follower, g, readers})
+	}
+	for i := 0; g.lens != nil && i < len(watchers); i++ {
+		watchers[i].SetLens(g.lens)
 	}
 	return watchers
 }

@@ -68,10 +68,8 @@ func titleOf(s *timeline.Source, id string) string {
 	if id != "" {
 		title += " id " + id
 	}
-	if len(s.Lamps) > 0 && s.Lamps[0].Place != nil {
-		title += " " + s.Lamps[0].Place.Name
-	}
-	return strings.TrimSpace(safetext.Short(title, mostCharacters))
+	name, _ := s.Named()
+	return strings.TrimSpace(safetext.Short(strings.TrimSpace(title+" "+name), mostCharacters))
 }
 
 // readable is a payload as text, where it is surely text and the typeface can show it.

@@ -49,6 +49,8 @@ type KeyFrame struct {
 type view struct {
 	*timeline.Clip
 	Sections []section
+	// Plans has the camera's path and the vehicles' tracks, from above.
+	Plans []plan
 	// LeftOut counts the unknown lights that have no section.
 	LeftOut          int
 	Key              KeyFrame
@@ -86,7 +88,7 @@ func Write(w io.Writer, clip *timeline.Clip, key KeyFrame) error {
 	script := strings.Join([]string{plotScript, rowsScript, timelineScript, pageScript}, "\n")
 	hash := sha256.Sum256([]byte(script))
 	v := view{
-		Clip: clip, Key: key, KeyURL: template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(key.JPEG)),
+		Clip: clip, Plans: plansOf(clip.Report), Key: key, KeyURL: template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(key.JPEG)),
 		Style: template.CSS(plotStyle + style), Script: template.JS(script), Licence: plotLicence, Version: version.String(),
 		// The browser runs no script but this one, and fetches nothing.
 		Policy: "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'",

@@ -13,6 +13,8 @@ import (
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline"
+	"github.com/occkit/occkit/internal/pipeline/fields"
+	"github.com/occkit/occkit/internal/pipeline/lensfile"
 	"github.com/occkit/occkit/internal/pipeline/modeset"
 	"github.com/occkit/occkit/internal/pipeline/places"
 	"github.com/occkit/occkit/internal/pipeline/profile"
@@ -51,6 +53,11 @@ func recording(o *pipeline.Options) []option.Option {
 		option.Rate(&o.CaptureRate, "capture-fps", 0.01, 1e7, "the `RATE` of capture, for a file that plays slower or faster"),
 		option.Time(&o.From, "from", 0, longest, "skip what comes before `TIME`"),
 		option.Time(&o.To, "to", 1e-6, longest, "stop at `TIME`"),
+		{Key: "fields", Help: "name the parts of a payload, as `NAME BITS KIND SCALE, …`", Set: func(text string) error {
+			o.Fields = text
+			_, err := fields.Parse(text)
+			return err
+		}},
 	}
 }
 
@@ -63,8 +70,10 @@ func DecodingFlags() []cli.Flag {
 	return append(flags,
 		&cli.BoolFlag{Name: "all-lights", Usage: "list every light that switches, also those with no clock or steady rhythm"},
 		&cli.StringFlag{Name: "map", Usage: "name the lamps from a CSV `FILE` of ID, x, y, z and name", TakesFile: true},
-		&cli.StringFlag{Name: "fov", Usage: "the field of view across the longer side in `DEGREES`; with --map, gives the camera's position"},
+		&cli.StringFlag{Name: "fov", Usage: "the field of view across the longer side in `DEGREES`, for a camera with no --lens"},
+		&cli.StringFlag{Name: "lens", Usage: "the camera's calibration, from a `FILE` of OpenCV, ROS or occlens", TakesFile: true},
 		&cli.StringFlag{Name: "bssid", Usage: "the access point's `ADDRESS`, which makes short IDs unique"},
+		&cli.StringFlag{Name: "ssid", Usage: "the wireless network's `NAME`, which makes short IDs unique"},
 	)
 }
 
@@ -129,16 +138,29 @@ func Decoding(c *cli.Context) (o pipeline.Options, err error) {
 		return o, err
 	}
 	o.AllLights = c.Bool("all-lights")
-	o.Map, err = mapOf(c)
+	if c.IsSet("lens") {
+		if o.Lens, err = lensfile.Load(c.String("lens")); err != nil {
+			return o, err
+		}
+	}
+	o.Map, err = mapOf(c, &o)
 	return o, err
 }
 
-func mapOf(c *cli.Context) (m *places.Map, err error) {
-	if c.IsSet("fov") && !c.IsSet("map") {
-		return nil, errors.New("--fov needs --map")
-	}
-	if c.IsSet("map") || c.IsSet("bssid") {
-		m = &places.Map{}
+// HasPlaces reports whether some lamps can get a place: from a map, or from their own fields.
+func HasPlaces(c *cli.Context, o *pipeline.Options) bool {
+	layout, _ := fields.Parse(o.Fields)
+	return c.IsSet("map") || layout.HasNumbers("x", "y", "z")
+}
+
+func mapOf(c *cli.Context, o *pipeline.Options) (m *places.Map, err error) {
+	switch {
+	case c.IsSet("fov") && c.IsSet("lens"):
+		return nil, errors.New("give --fov or --lens, not both")
+	case c.IsSet("fov") && !HasPlaces(c, o):
+		return nil, errors.New("--fov needs --map, or fields named x, y and z")
+	case slices.ContainsFunc([]string{"map", "bssid", "ssid", "fov"}, c.IsSet):
+		m = &places.Map{SSID: c.String("ssid")}
 	}
 	if c.IsSet("bssid") {
 		if m.BSSID, err = places.ParseBSSID(c.String("bssid")); err != nil {

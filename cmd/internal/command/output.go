@@ -16,7 +16,7 @@ import (
 )
 
 // CheckOutput finds out before a long decode that its result cannot be written: that the path is that of an input,
-// the profile, the map or a picture in an input folder, or that its folder takes no files.
+// the profile, the map, the lens or a picture in an input folder, or that its folder takes no files.
 func CheckOutput(c *cli.Context, path string, inputs ...string) error {
 	if path == StandardOutput {
 		return nil
@@ -26,7 +26,7 @@ func CheckOutput(c *cli.Context, path string, inputs ...string) error {
 			return fmt.Errorf("cannot write %s: it is in the input folder", path)
 		}
 	}
-	if err := atomicfile.Spare(path, append(inputs, c.String("profile"), c.String("map"))...); err != nil {
+	if err := atomicfile.Spare(path, append(inputs, c.String("profile"), c.String("map"), c.String("lens"))...); err != nil {
 		return err
 	}
 	tried := errors.New("tried")

@@ -16,6 +16,8 @@ type Lamp struct {
 	Box  unit.Box
 	Wall bool
 	Course
+	// Way, if set, takes the place of Box and Course. It gives the lamp's box in the picture at a time of the recording.
+	Way    func(unit.Seconds) unit.Box
 	Shape  Shape
 	Colour Colour
 	// Gain is the brightness when lit, where 1 saturates the sensor.
@@ -37,7 +39,21 @@ func (l *Lamp) Level(s *Shot, line int) float64 {
 }
 
 // Seen is the lamp's box in a frame.
-func (l *Lamp) Seen(s *Shot) unit.Box { return l.seen(l.Box, s) }
+func (l *Lamp) Seen(s *Shot) unit.Box {
+	if l.Way == nil {
+		return l.seen(l.Box, s)
+	}
+	// A rolling shutter shows the lamp where it is when the shutter reaches it.
+	box := l.Way(s.Time)
+	for range 2 {
+		line := box.Centre().Y
+		if s.camera.Axis() == decoders.Columns {
+			line = box.Centre().X
+		}
+		box = l.Way(s.Time + s.Opens(dsp.Clamp(int(line), 0, s.camera.Lines()-1)) - min(s.Opens(0), s.Opens(s.camera.Lines()-1)))
+	}
+	return box
+}
 
 // Paint adds the lamp's light.
 func (l *Lamp) Paint(c *Canvas, s *Shot) {

@@ -61,7 +61,7 @@ func placeLamps(t *Transmitter, sent *emit.Transmission, c *sim.Camera) ([]part,
 		}
 		lamp := &sim.Lamp{
 			Wave: sent.Lamps[i].Wave, Delay: t.Delay, Hidden: t.Hidden, Box: unit.Around(spot, size*aspect, size),
-			Gain: cmp.Or(t.Gain, usualGain), Floor: t.Floor, Glare: cmp.Or(t.Glare, usualGlare), Course: course, Shape: t.Shape, Colour: cmp.Or(sim.Colour(sent.Lamps[i].Colour), t.Colour),
+			Gain: cmp.Or(t.Gain, usualGain), Floor: t.Floor, Glare: cmp.Or(t.Glare, usualGlare), Course: course, Way: t.Way, Shape: t.Shape, Colour: cmp.Or(sim.Colour(sent.Lamps[i].Colour), t.Colour),
 		}
 		if t.Wall {
 			lamp.Wall, lamp.Gain = true, cmp.Or(t.Gain, usualWallGain)

@@ -67,6 +67,8 @@ type Place struct {
 	Colour             sim.Colour
 	// Course moves the lamps as one body. Its pivot is the centre.
 	Course sim.Course
+	// Way is as in sim.Lamp, for a transmitter of one lamp.
+	Way func(unit.Seconds) unit.Box
 	// Body mounts the lamps on a dark vehicle that hides the scenery behind them.
 	Body bool
 	// Tilt turns a screen away about its upright axis, in degrees. Blur, Crosstalk, Tint and Barrel are as in sim.Screen.

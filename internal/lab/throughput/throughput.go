@@ -27,10 +27,16 @@ type Condition struct {
 	Angle, Blur float64
 	// Ambient is the room's light that the screen reflects, as a share of its white.
 	Ambient float64
+	// Distance is in metres, from a screen that is 0.4 m high.
+	Distance float64
 }
 
+// zoomsUpTo is the distance, in metres, up to which the camera zooms to fill its picture with the screen, as the thesis's
+// did. The thesis does not say where its zoom ended; this is three times the reference distance.
+const zoomsUpTo = 6
+
 // Reference is the channel unchanged.
-var Reference = Condition{Blur: 0.9}
+var Reference = Condition{Blur: 0.9, Distance: 2}
 
 // Scheme is a way to fill a screen.
 type Scheme struct {
@@ -39,12 +45,13 @@ type Scheme struct {
 	Measure func(ctx context.Context, screen string, c Condition) (float64, error)
 }
 
-// Schemes lists PixNet's, then QR with ever larger modules.
+// Schemes lists PixNet's, then QR with ever larger modules, and last PixNet with larger symbols.
 func Schemes() []Scheme {
 	return []Scheme{
 		{"thesis", pixnet("pixnet", "thesis")}, {"dense", pixnet("pixnet", "dense")},
 		{"3D thesis", pixnet("pixnet3d", "thesis")}, {"3D dense", pixnet("pixnet3d", "dense")},
 		{"QR 2 px", tiledQR(2)}, {"QR 3 px", tiledQR(3)}, {"QR 5 px", tiledQR(5)},
+		{"thesis 121", pixnet("pixnet", "thesis", "symbol-size=121", "prefix=7")},
 	}
 }
 
@@ -56,10 +63,10 @@ func noise(count int, seed byte) codes.Value {
 
 // stage sets up the reference channel for that many frames. The shutter opens half a frame after the screen changes,
 // which is the worst time for 3D.
-func stage(mode decoders.ModeName, profile, screen string, c Condition, frames int) (*synth.Take, error) {
+func stage(mode decoders.ModeName, profile, screen string, c Condition, frames int, more ...string) (*synth.Take, error) {
 	// The file is longer than any clip here, so all that is shown is new.
 	const fileBytes = 8 << 20
-	t := synth.Transmitter{Mode: mode, Settings: []string{"profile=" + profile, "screen=" + screen}}
+	t := synth.Transmitter{Mode: mode, Settings: append([]string{"profile=" + profile, "screen=" + screen}, more...)}
 	// The camera exposes for the screen's white, with the room's light on it.
 	t.Payload, t.Tilt, t.Blur, t.Gain, t.Glare = noise(fileBytes, 0), c.Angle, c.Blur, 1/(1+c.Ambient), c.Ambient/(1+c.Ambient)
 	s, err := synth.For(t)
@@ -67,6 +74,10 @@ func stage(mode decoders.ModeName, profile, screen string, c Condition, frames i
 		return nil, err
 	}
 	camera := &s.Camera
+	if c.Distance > zoomsUpTo {
+		const filled = 0.95
+		s.Transmitters[0].Size = filled * float64(camera.Height) * zoomsUpTo / c.Distance
+	}
 	camera.CRF, camera.Ambient, camera.PPM = 12, min(1, camera.Ambient+c.Ambient), 0
 	camera.Start, camera.Length = camera.FPS.Period()/2, unit.Seconds(frames)*camera.FPS.Period()
 	return s.Build()
@@ -89,13 +100,13 @@ func withClip(ctx context.Context, scene *sim.Scene, use func(path string) error
 // flatFrames are the camera's frames for two pictures at 30 a second, and burstFrames those for one round of 3D.
 const flatFrames, burstFrames = 4, 9
 
-func pixnet(mode decoders.ModeName, profile string) func(context.Context, string, Condition) (float64, error) {
+func pixnet(mode decoders.ModeName, profile string, more ...string) func(context.Context, string, Condition) (float64, error) {
 	return func(ctx context.Context, screen string, c Condition) (float64, error) {
 		frames := flatFrames
 		if mode == "pixnet3d" {
 			frames = burstFrames
 		}
-		take, err := stage(mode, profile, screen, c, frames)
+		take, err := stage(mode, profile, screen, c, frames, more...)
 		if err != nil {
 			return 0, err
 		}

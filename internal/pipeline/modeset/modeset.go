@@ -130,5 +130,5 @@ func unknownKey(key string, keys []string, options []boundOption) error {
 			}
 		}
 	}
-	return option.Unknown("key", key, append(keys, "mode", "roi", "row-time", "capture-fps"))
+	return option.Unknown("key", key, append(keys, "mode", "roi", "row-time", "capture-fps", "fields"))
 }

@@ -1,4 +1,3 @@
-// Package places turns lamps' IDs into places by the user's map, and those into the camera's position.
 package places
 
 import (
@@ -19,11 +18,14 @@ import (
 	"github.com/occkit/occkit/report"
 )
 
-// Entry is one lamp of a map. Its ID is hex without leading zeros. BSSID and IP are empty where not given.
+// Entry is one lamp of a map. Its ID is hex without leading zeros. BSSID, IP and SSID are empty where not given.
 type Entry struct {
 	ID, BSSID, IP string
 	report.Place
 	Line int
+	SSID string
+	// Unsurveyed says that the place has only a name.
+	Unsurveyed bool
 }
 
 // The limits hold 200,000 lamps of ten columns. Tiny rows and cells cost far more memory than their bytes.
@@ -43,7 +45,7 @@ func Load(path string) ([]Entry, error) {
 }
 
 // columns has the place of each column in a row, or -1.
-type columns struct{ id, x, y, z, name, bssid, ip int }
+type columns struct{ id, x, y, z, name, bssid, ip, ssid int }
 
 var spacing = strings.NewReplacer(" ", "", "_", "", "-", "")
 
@@ -72,21 +74,25 @@ func headerOf(row []string) (c columns, ok bool, err error) {
 		}
 		return found
 	}
-	c = columns{find("id", "lampid", "ledid"), find("x"), find("y"), find("z"), find("name"), find("bssid"), find("ip", "ipaddress")}
+	c = columns{find("id", "lampid", "ledid"), find("x"), find("y"), find("z"), find("name"), find("bssid"), find("ip", "ipaddress"), find("ssid")}
 	switch present := slices.DeleteFunc([]int{max(c.id, c.ip), c.x, c.y, c.z}, func(i int) bool { return i < 0 }); {
-	case len(present) == 4:
+	case len(present) == 4, len(present) == 1 && max(c.id, c.ip) >= 0 && c.name >= 0:
 		return c, true, err
 	case len(present) >= 2:
-		return c, true, errors.New("the header needs the columns id, x, y and z")
+		return c, true, errors.New("the header needs the columns id, x, y and z, or for names alone, id and name")
 	}
 	return c, false, nil
 }
 
-// separatorOf takes the first of semicolon, tab and comma that parts some line into four.
+// separatorOf takes the first of semicolon, tab and comma that parts some line into four, or else one that makes a
+// header of names alone.
 func separatorOf(text string) rune {
+	const separators = ";\t,|"
 	for line := range strings.Lines(text[:min(len(text), 1<<16)]) {
-		for _, separator := range ";\t,|" {
-			if strings.Count(line, string(separator)) >= 3 && strings.Trim(line, string(separator)+" \n") != "" && !strings.HasPrefix(line, "#") {
+		for _, separator := range separators {
+			cells := strings.Split(strings.NewReplacer(`"`, "", "\n", "").Replace(line), string(separator))
+			_, isHeader, _ := headerOf(cells)
+			if (isHeader || len(cells) >= 4) && strings.Trim(line, string(separator)+" \n") != "" && !strings.HasPrefix(line, "#") {
 				return separator
 			}
 		}
@@ -112,7 +118,7 @@ func Parse(name, text string) (entries []Entry, err error) {
 	if err := withinLimits(text, reader.Comma); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	layout, width, started, seen := columns{0, 1, 2, 3, 4, -1, -1}, 5, false, map[[3]string]int{}
+	layout, width, started, seen := columns{0, 1, 2, 3, 4, -1, -1, -1}, 5, false, map[[4]string]int{}
 	for {
 		row, err := reader.Read()
 		if fault, ok := errors.AsType[*csv.ParseError](err); ok && !errors.Is(err, csv.ErrBareQuote) {
@@ -143,17 +149,17 @@ func Parse(name, text string) (entries []Entry, err error) {
 		default:
 			e, err = layout.entry(row, reader.Comma)
 		}
-		if other, twice := seen[[3]string{e.ID, e.BSSID, e.IP}]; err == nil && twice {
+		if other, twice := seen[[4]string{e.ID, e.BSSID, e.IP, e.SSID}]; err == nil && twice {
 			err = fmt.Errorf("lamp %s is already on line %d", cmp.Or(e.ID, e.IP), other)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", name, line, err)
 		}
-		e.Line, started, seen[[3]string{e.ID, e.BSSID, e.IP}] = line, true, line
+		e.Line, started, seen[[4]string{e.ID, e.BSSID, e.IP, e.SSID}] = line, true, line
 		entries = append(entries, e)
 	}
 	if len(entries) == 0 {
-		return nil, fmt.Errorf("%s: it lists no lamp; each line needs an ID, x, y and z", name)
+		return nil, fmt.Errorf("%s: it lists no lamp; each line needs an ID, x, y and z, or the file needs a header such as id,name", name)
 	}
 	return entries, nil
 }
@@ -192,18 +198,28 @@ func (c columns) entry(row []string, separator rune) (e Entry, err error) {
 			return e, err
 		}
 	}
+	e.Name, e.SSID = cell(c.name), cell(c.ssid)
+	if e.Unsurveyed = !slices.ContainsFunc([]int{c.x, c.y, c.z}, func(i int) bool { return !isBlank(cell(i)) }); e.Unsurveyed {
+		return e, nil
+	}
 	for i, to := range []*float64{&e.X, &e.Y, &e.Z} {
 		text := strings.ReplaceAll(cell([]int{c.x, c.y, c.z}[i]), "−", "-")
 		if separator != ';' && thousands.MatchString(text) {
 			return e, fmt.Errorf("%q could have a decimal comma or a thousands mark", text)
 		}
-		if *to, err = strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err != nil || !(math.Abs(*to) < 1e12) {
+		if *to, err = strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err != nil || !isCoordinate(*to) {
 			return e, fmt.Errorf("%c is %q, which is not a number", "xyz"[i], text)
 		}
 	}
-	e.Name = cell(c.name)
 	return e, nil
 }
+
+// isBlank is true for what people write where a value is not known yet.
+func isBlank(cell string) bool {
+	return slices.Contains([]string{"", "-", "–", "—", "?", "n/a", "#n/a", "na", "tbd"}, strings.ToLower(cell))
+}
+
+func isCoordinate(v float64) bool { return math.Abs(v) < 1e12 }
 
 func shortID(hex string) string { return cmp.Or(strings.TrimLeft(hex, "0"), "0") }
 

@@ -10,22 +10,32 @@ type Lens struct {
 	Centre unit.Point
 	// Barrel is the share by which the picture's corner would lie further out through a perfect lens.
 	Barrel float64
+	// Known is a calibrated lens, which takes Barrel's place and is never tuned.
+	Known Bender
+}
+
+// Bender is a lens of any kind.
+type Bender interface {
+	Straighten(unit.Point) unit.Point
+	Bend(unit.Point) unit.Point
 }
 
 // These bound a lens's Barrel, from a tele lens's pincushion to an action camera.
 const leastBarrel, mostBarrel = -0.1, 0.7
 
-// LensOf is a perfect lens for a picture of that size.
-func LensOf(width, height int) Lens {
-	return Lens{Centre: unit.Point{X: float64(width) / 2, Y: float64(height) / 2}}
+// LensOf is the known lens, or if that is nil a perfect one, for a picture of that size.
+func LensOf(width, height int, known Bender) Lens {
+	return Lens{Centre: unit.Point{X: float64(width) / 2, Y: float64(height) / 2}, Known: known}
 }
 
 // Wide is the lens as wide as a phone's widest.
-func (l Lens) Wide() Lens { return Lens{l.Centre, 0.3} }
+func (l Lens) Wide() Lens { return Lens{Centre: l.Centre, Barrel: 0.3} }
 
 // Straighten is where a perfect lens would show a point of the picture.
 func (l Lens) Straighten(p unit.Point) unit.Point {
-	if l.Barrel == 0 {
+	if l.Known != nil {
+		return l.Known.Straighten(p)
+	} else if l.Barrel == 0 {
 		return p
 	}
 	out := p.Minus(l.Centre)
@@ -34,7 +44,9 @@ func (l Lens) Straighten(p unit.Point) unit.Point {
 
 // Bend is the inverse of Straighten.
 func (l Lens) Bend(p unit.Point) unit.Point {
-	if l.Barrel == 0 {
+	if l.Known != nil {
+		return l.Known.Bend(p)
+	} else if l.Barrel == 0 {
 		return p
 	}
 	// Far outside the picture a pincushion has no inverse.
@@ -51,7 +63,11 @@ func (l Lens) Bend(p unit.Point) unit.Point {
 // clearly worse, since a small or noisy figure fits any lens about as well.
 func (l Lens) Tuned(errorOf func(Lens) float64) Lens {
 	const steps, clearlyBetter = 12, 0.5
-	best := Lens{l.Centre, dsp.Maximise(leastBarrel, mostBarrel, steps, func(barrel float64) float64 { return -errorOf(Lens{l.Centre, barrel}) })}
+	if l.Known != nil {
+		return l
+	}
+	best := Lens{Centre: l.Centre}
+	best.Barrel = dsp.Maximise(leastBarrel, mostBarrel, steps, func(barrel float64) float64 { return -errorOf(Lens{Centre: l.Centre, Barrel: barrel}) })
 	if perfect := (Lens{Centre: l.Centre}); !(errorOf(best) < clearlyBetter*errorOf(perfect)) {
 		return perfect
 	}

@@ -11,6 +11,8 @@ type Photo struct {
 	Columns, Rows int
 	// Filters are ffmpeg's filters that put the tiles together, crop the picture and turn it upright.
 	Filters []string
+	// Turns is the number of quarter turns clockwise among those.
+	Turns int
 	// Colour is nil where the file leaves it to the tiles to say.
 	Colour *CodePoints
 
@@ -88,8 +90,8 @@ func (p *Photo) apply(property box) {
 	f := fields{data: property.body}
 	switch property.name {
 	case "irot":
-		// Quarter turns, anticlockwise.
-		p.Filters = append(p.Filters, []Orientation{1, 8, 3, 6}[f.number(1)&3].Filters()...)
+		anticlockwise := int(f.number(1) & 3)
+		p.Filters, p.Turns = append(p.Filters, []Orientation{1, 8, 3, 6}[anticlockwise].Filters()...), (p.Turns-anticlockwise)&3
 	case "imir":
 		p.Filters = append(p.Filters, []string{"vflip", "hflip"}[f.number(1)&1])
 	case "clap":
