@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/profile"
 	"github.com/occkit/occkit/report"
@@ -44,7 +45,7 @@ func analyze(c *cli.Context) error {
 		}
 		best := bestAnalysis(r)
 		if best == nil {
-			command.Complain(c.App, fmt.Sprintf("%s: no protocol was found, so %s is not written", r.File, path))
+			cliapp.Complain(c.App, fmt.Sprintf("%s: no protocol was found, so %s is not written", r.File, path))
 			return false, nil
 		}
 		return true, command.Write(c, path, func(w io.Writer) error { return profile.Write(w, best.Flags) })

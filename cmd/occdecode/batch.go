@@ -14,6 +14,7 @@ import (
 
 	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/internal/archive/batch"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/unit"
 )
 
@@ -102,7 +103,7 @@ func planOf(c *cli.Context, shard batch.Shard) (p plan, err error) {
 		return p, err
 	}
 	for _, problem := range p.Problems {
-		command.Complain(c.App, problem.Error())
+		cliapp.Complain(c.App, problem.Error())
 	}
 	if len(p.Inputs) == 0 {
 		return p, fmt.Errorf("there is no video or picture in %s", strings.Join(slices.Concat(c.Args().Slice(), c.StringSlice("list")), ", "))
@@ -134,11 +135,11 @@ func runBatch(c *cli.Context) error {
 		return err
 	}
 	summary := batch.NewSummary(p.Found)
-	update, wipe := command.Progress(c.App.ErrWriter, "files")
+	update, wipe := cliapp.Progress(c.App.ErrWriter, "files")
 	update(0, len(p.tasks))
 	err = batch.DoAll(c.Context, p.tasks, jobs, func(r batch.Result, skipped bool) {
 		if summary.Add(r, skipped); r.Status == batch.Failed && !skipped {
-			command.Complain(c.App, r.File+": "+r.Error)
+			cliapp.Complain(c.App, r.File+": "+r.Error)
 		}
 		update(summary.Files, len(p.tasks))
 	})
@@ -149,8 +150,8 @@ func runBatch(c *cli.Context) error {
 		if c.Err() != nil {
 			err = errors.New("interrupted")
 		}
-		command.Complain(c.App, fmt.Sprintf("%v; %d of %d files are done, and the same command goes on from there", err, summary.Files, len(p.tasks)))
-		return command.Failed
+		cliapp.Complain(c.App, fmt.Sprintf("%v; %d of %d files are done, and the same command goes on from there", err, summary.Files, len(p.tasks)))
+		return cliapp.Failed
 	}
 	if c.Bool("json") {
 		err = json.NewEncoder(c.App.Writer).Encode(summary)
@@ -163,9 +164,9 @@ func runBatch(c *cli.Context) error {
 func statusOf(s *batch.Summary) error {
 	switch {
 	case s.Statuses[batch.Failed]+s.UnreadFolders > 0:
-		return command.Failed
+		return cliapp.Failed
 	case s.Statuses[batch.Decoded] == 0:
-		return command.NothingFound
+		return cliapp.NothingFound
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/spool"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/report"
@@ -91,7 +92,7 @@ func show(c *cli.Context, r *report.Report, withHeader bool) error {
 		return r.WriteJSON(c.App.Writer)
 	case c.Bool("csv"):
 		for _, line := range r.Advice {
-			command.Complain(c.App, r.File+": "+line)
+			cliapp.Complain(c.App, r.File+": "+line)
 		}
 		return r.WriteCSV(c.App.Writer, withHeader)
 	}
@@ -103,7 +104,7 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 	if c.NArg() == 0 {
 		return errors.New("name a video or a picture; --help lists the flags")
 	}
-	var status error = command.NothingFound
+	var status error = cliapp.NothingFound
 	options.Pipes = true
 	for _, path := range c.Args().Slice() {
 		found, err := oneFile(c, path, options, use)
@@ -111,9 +112,9 @@ func eachFile(c *cli.Context, options pipeline.Options, use func(*report.Report)
 		case c.Err() != nil && err != nil || errors.Is(err, video.ErrNoFFmpeg):
 			return err
 		case err != nil:
-			command.Complain(c.App, err.Error())
-			status = command.Failed
-		case found && errors.Is(status, command.NothingFound):
+			cliapp.Complain(c.App, err.Error())
+			status = cliapp.Failed
+		case found && errors.Is(status, cliapp.NothingFound):
 			status = nil
 		}
 	}
@@ -125,7 +126,7 @@ func oneFile(c *cli.Context, path string, options pipeline.Options, use func(*re
 		var wipe func()
 		// A bar would be torn by the lines that come while it is shown.
 		if options.Follow == nil {
-			options.Progress, wipe = command.Progress(c.App.ErrWriter, path)
+			options.Progress, wipe = cliapp.Progress(c.App.ErrWriter, path)
 			defer wipe()
 		}
 		return pipeline.Run(c.Context, readable, options)

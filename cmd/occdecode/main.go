@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 )
 
 func main() {
@@ -16,7 +17,7 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(12)
 	}
-	command.Main(newApp())
+	cliapp.Main(newApp())
 }
 
 func newApp() *cli.App {

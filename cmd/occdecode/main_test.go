@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/report"
 )
@@ -20,7 +20,7 @@ const samples = "../../samples/"
 
 func run(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, complaints bytes.Buffer
-	status = command.Run(t.Context(), newApp(), args, &out, &complaints)
+	status = cliapp.Run(t.Context(), newApp(), args, &out, &complaints)
 	return status, out.String(), complaints.String()
 }
 

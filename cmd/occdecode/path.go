@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/report"
@@ -44,7 +45,7 @@ func checkPath(c *cli.Context, o *pipeline.Options) error {
 // writePath writes its heading even for an empty path, so that an older file cannot pass for this recording's.
 func writePath(c *cli.Context, r *report.Report) error {
 	if len(r.Path) == 0 {
-		command.Complain(c.App, fmt.Sprintf("%s: warning: the camera was placed in no frame, so the path is empty", r.File))
+		cliapp.Complain(c.App, fmt.Sprintf("%s: warning: the camera was placed in no frame, so the path is empty", r.File))
 	}
 	if pathFormat(c) == tumFormat {
 		return command.Write(c, c.String("path"), r.WritePathTUM)

@@ -12,9 +12,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/internal/archive/batch"
 	"github.com/occkit/occkit/internal/archive/queue"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/video"
 )
 
@@ -94,7 +94,7 @@ func addToQueue(c *cli.Context, q *queue.Queue) error {
 		_, err = fmt.Fprintln(c.App.Writer, added)
 	}
 	if err == nil && len(p.Problems) > 0 {
-		return command.Failed
+		return cliapp.Failed
 	}
 	return err
 }
@@ -125,5 +125,5 @@ func work(c *cli.Context, q *queue.Queue) error {
 			return fmt.Errorf("%s does not run: %w", program, video.ErrNoFFmpeg)
 		}
 	}
-	return q.Work(c.Context, queue.Worker{Jobs: jobs, Lease: lease, Drain: c.Bool("drain"), Log: func(line string) { command.Complain(c.App, line) }})
+	return q.Work(c.Context, queue.Worker{Jobs: jobs, Lease: lease, Drain: c.Bool("drain"), Log: func(line string) { cliapp.Complain(c.App, line) }})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/pipeline/vcd"
 	"github.com/occkit/occkit/report"
@@ -50,7 +51,7 @@ func traces(c *cli.Context) error {
 	write := func(to io.Writer) error {
 		options.Signals = func(w *decoders.Window, repeated int) error { return table.Add(to, w, repeated) }
 		status = eachFile(c, options, func(r *report.Report) (bool, error) { return len(r.Sources) > 0, table.Finish(to) })
-		if errors.Is(status, command.NothingFound) {
+		if errors.Is(status, cliapp.NothingFound) {
 			return nil
 		}
 		return status

@@ -9,6 +9,7 @@ import (
 
 	"github.com/occkit/occkit/annotate"
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline"
@@ -34,17 +35,17 @@ func label(c *cli.Context) error {
 	if j.dataset != nil {
 		defer j.dataset.Close()
 	}
-	var status error = command.NothingFound
+	var status error = cliapp.NothingFound
 	labelled := 0
 	for _, path := range files {
 		switch found, err := j.do(path); {
 		case err != nil && (c.Err() != nil || errors.Is(err, video.ErrNoFFmpeg)):
 			return err
 		case err != nil:
-			command.Complain(c.App, err.Error())
-			status = command.Failed
+			cliapp.Complain(c.App, err.Error())
+			status = cliapp.Failed
 			continue
-		case found && errors.Is(status, command.NothingFound):
+		case found && errors.Is(status, cliapp.NothingFound):
 			status = nil
 		}
 		labelled++
@@ -140,14 +141,14 @@ func (j *job) do(path string) (found bool, err error) {
 		}
 	}
 	if j.dataset != nil {
-		progress, wipe := command.Progress(j.App.ErrWriter, path)
+		progress, wipe := cliapp.Progress(j.App.ErrWriter, path)
 		err := j.dataset.Add(j.Context.Context, r, progress)
 		if wipe(); err != nil {
 			return false, err
 		}
 	}
 	for _, line := range r.Advice {
-		command.Complain(j.App, path+": "+line)
+		cliapp.Complain(j.App, path+": "+line)
 	}
 	return r.Decoded(), nil
 }
@@ -160,7 +161,7 @@ func (j *job) annotate(r *report.Report, out string) error {
 	}
 	return command.Produce(j.Context, out, extension, func(path string) error {
 		var wipe func()
-		j.video.Progress, wipe = command.Progress(j.App.ErrWriter, out)
+		j.video.Progress, wipe = cliapp.Progress(j.App.ErrWriter, out)
 		warnings, err := annotate.Video(j.Context.Context, r, path, j.video)
 		wipe()
 		command.Warn(j.App, r.File, warnings)
@@ -174,7 +175,7 @@ func (j *job) reportOf(path, readable string) (*report.Report, error) {
 		return j.saved.find(path)
 	}
 	var wipe func()
-	j.decoding.Progress, wipe = command.Progress(j.App.ErrWriter, path)
+	j.decoding.Progress, wipe = cliapp.Progress(j.App.ErrWriter, path)
 	defer wipe()
 	return pipeline.Run(j.Context.Context, readable, j.decoding)
 }

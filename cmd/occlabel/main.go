@@ -7,9 +7,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 )
 
-func main() { command.Main(newApp()) }
+func main() { cliapp.Main(newApp()) }
 
 func newApp() *cli.App {
 	return &cli.App{

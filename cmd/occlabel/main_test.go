@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/lab/synth"
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
@@ -25,7 +25,7 @@ func sample(name string) string { return filepath.Join(samples, name) }
 
 func run(ctx context.Context, args ...string) (status int, complaints string) {
 	var out bytes.Buffer
-	return command.Run(ctx, newApp(), args, &out, &out), out.String()
+	return cliapp.Run(ctx, newApp(), args, &out, &out), out.String()
 }
 
 func succeed(t *testing.T, args ...string) {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/lab/study"
 	"github.com/occkit/occkit/internal/lab/trial"
 )
@@ -48,7 +48,7 @@ func audit(c *cli.Context) error {
 		_, _ = fmt.Fprintf(c.App.Writer, "%-9s %v (simulated)\n", part, tally)
 	}
 	if wrong > 0 {
-		return command.NothingFound
+		return cliapp.NothingFound
 	}
 	return nil
 }

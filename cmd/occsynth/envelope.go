@@ -12,6 +12,7 @@ import (
 	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/lab/study"
 	"github.com/occkit/occkit/internal/lab/trial"
 )
@@ -76,7 +77,7 @@ func envelope(c *cli.Context) error {
 		}
 	}
 	if _, _ = fmt.Fprintf(c.App.Writer, "%-9s %v (simulated)\n", "all", all); all.Wrong > 0 {
-		return command.NothingFound
+		return cliapp.NothingFound
 	}
 	return nil
 }

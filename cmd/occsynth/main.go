@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/textfile"
 	"github.com/occkit/occkit/internal/lab/synth"
@@ -16,7 +17,7 @@ import (
 	"github.com/occkit/occkit/internal/signal/codes"
 )
 
-func main() { command.Main(newApp()) }
+func main() { cliapp.Main(newApp()) }
 
 func newApp() *cli.App {
 	commands := []*cli.Command{filmCommand(), transmitCommand(), waveformCommand(), sweepCommand(), envelopeCommand(), auditCommand(), throughputCommand()}

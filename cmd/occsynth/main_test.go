@@ -8,14 +8,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/occkit/occkit/cmd/internal/command"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
 )
 
 func run(t *testing.T, line string, more ...string) (status int, output string) {
 	var out bytes.Buffer
-	status = command.Run(t.Context(), newApp(), append(strings.Fields(line), more...), &out, &out)
+	status = cliapp.Run(t.Context(), newApp(), append(strings.Fields(line), more...), &out, &out)
 	return status, out.String()
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/occkit/occkit/cmd/internal/command"
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/archive/batch"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/lab/trial"
 )
@@ -144,7 +144,7 @@ func sweep(c *cli.Context) error {
 		}
 	}
 	if _, _ = fmt.Fprintf(c.App.Writer, "%-9s %v (simulated)\n", "all", all); all.Wrong > 0 || 100*all.Passed < 98*all.Scenes {
-		return command.NothingFound
+		return cliapp.NothingFound
 	}
 	return nil
 }
@@ -162,7 +162,7 @@ func sweepProtocols(c *cli.Context, plan trial.Plan) error {
 		counts[trial.Exact], trial.Exact, counts[trial.Transformed], trial.Transformed, counts[trial.Shifted], trial.Shifted,
 		counts[trial.Misread], trial.Misread, counts[trial.Unread], trial.Unread)
 	if 10*(counts[trial.Misread]+counts[trial.Unread]) > plan.Count {
-		return command.NothingFound
+		return cliapp.NothingFound
 	}
 	return nil
 }

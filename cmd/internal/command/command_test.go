@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/occkit/occkit/internal/base/cliapp"
 )
 
 // testApp reads the decoding flags, and does no more.
@@ -18,7 +20,7 @@ func testApp() *cli.App {
 		return err
 	}
 	// The flags that name files are left out, so that fuzzing opens none.
-	flags := slices.DeleteFunc(DecodingFlags(), func(f cli.Flag) bool { return f.Names()[0] == "profile" || f.Names()[0] == "map" })
+	flags := slices.DeleteFunc(DecodingFlags(), func(f cli.Flag) bool { return slices.Contains([]string{"profile", "map", "lens"}, f.Names()[0]) })
 	return &cli.App{Name: "occ", Flags: flags, Action: read, Commands: []*cli.Command{
 		{Name: "queue", Subcommands: []*cli.Command{{Name: "add", Flags: []cli.Flag{&cli.IntFlag{Name: "attempts"}}, Action: read}}},
 		{Name: "quiet", Hidden: true, Action: read},
@@ -27,7 +29,7 @@ func testApp() *cli.App {
 
 func TestBashCompletesCommandsFlagsAndFiles(t *testing.T) {
 	var script bytes.Buffer
-	Run(t.Context(), testApp(), []string{"completion", "bash"}, &script, t.Output())
+	cliapp.Run(t.Context(), testApp(), []string{"completion", "bash"}, &script, t.Output())
 	t.Chdir(t.TempDir())
 	if err := os.WriteFile("quay side.mp4", nil, 0o644); err != nil {
 		t.Fatal(err)
@@ -49,7 +51,7 @@ func FuzzArguments(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, line string) {
 		var out, complaints bytes.Buffer
-		status := Run(t.Context(), testApp(), strings.Split(line, " "), &out, &complaints)
+		status := cliapp.Run(t.Context(), testApp(), strings.Split(line, " "), &out, &complaints)
 		if lines := strings.Count(complaints.String(), "\n"); (status != 0 || lines != 0) && (status != 2 || lines != 1) {
 			t.Errorf("status %d with %q", status, complaints.String())
 		}

@@ -1,3 +1,4 @@
+// Package command holds the flags, inputs and outputs that occdecode, occlabel and occsynth have in common.
 package command
 
 import (

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/annotate"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/option"
 )
 
@@ -46,6 +47,6 @@ func Labels(c *cli.Context, folderFlag string) (annotate.DatasetOptions, error) 
 // Warn writes each warning about a path to standard error.
 func Warn(app *cli.App, path string, warnings []string) {
 	for _, warning := range warnings {
-		Complain(app, path+": warning: "+warning)
+		cliapp.Complain(app, path+": warning: "+warning)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/cliapp"
 	"github.com/occkit/occkit/internal/base/spool"
 )
 
@@ -52,7 +53,7 @@ func Produce(c *cli.Context, path, extension string, fill func(path string) erro
 	if path != StandardOutput {
 		return fill(path)
 	}
-	if isTerminal(c.App.Writer) {
+	if cliapp.IsTerminal(c.App.Writer) {
 		return fmt.Errorf("standard output is a terminal: pipe it to a program, or name a %s file", extension)
 	}
 	temporary, remove, err := spool.Temporary("output" + extension)

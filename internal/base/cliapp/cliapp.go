@@ -1,6 +1,6 @@
-// Package command holds what the three programs share: flags in any order, exit status, Ctrl-C, the progress
+// Package cliapp holds what every program shares: flags in any order, exit status, Ctrl-C, the progress
 // bar, shell completion and man pages.
-package command
+package cliapp
 
 import (
 	"context"
@@ -67,7 +67,7 @@ func Run(ctx context.Context, app *cli.App, args []string, stdout, stderr io.Wri
 func Complain(app *cli.App, text string) {
 	// A message may quote a whole file that has no line ends.
 	const longest = 5000
-	if isTerminal(app.ErrWriter) {
+	if IsTerminal(app.ErrWriter) {
 		_, _ = io.WriteString(app.ErrWriter, "\r\x1b[K")
 	}
 	_, _ = fmt.Fprintf(app.ErrWriter, "%s: %s\n", app.Name, safetext.Short(strings.ReplaceAll(text, "\n", "; "), longest))

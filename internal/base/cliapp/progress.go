@@ -1,4 +1,4 @@
-package command
+package cliapp
 
 import (
 	"io"
@@ -14,7 +14,7 @@ import (
 // Progress returns a function that draws a bar, and one that wipes it. Both do nothing unless w is a terminal.
 // A total that is 0, or that the count passes, is taken as unknown.
 func Progress(w io.Writer, label string) (update func(done, total int), wipe func()) {
-	if !isTerminal(w) {
+	if !IsTerminal(w) {
 		return func(int, int) {}, func() {}
 	}
 	var bar *progressbar.ProgressBar
@@ -38,7 +38,8 @@ func Progress(w io.Writer, label string) (update func(done, total int), wipe fun
 	}
 }
 
-func isTerminal(w io.Writer) bool {
+// IsTerminal reports whether a person is looking at what is written.
+func IsTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 }
