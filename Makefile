@@ -19,9 +19,12 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 # The commit whose exported Go names must be kept.
 RELEASED := 292db8f
 
-.PHONY: all build share go ffmpeg test-tools demo test test-ffmpeg7 test-arm64 test-windows proofs fuzz lint api bench sweep envelope samples install uninstall deb dist clean
+# occlens links OpenCV, so it is a module of its own, and is built only where OpenCV is.
+WITH_OPENCV := cd opencv && CGO_ENABLED=1
 
-all: share
+.PHONY: all build occlens opencv-tools share go ffmpeg test-tools demo test test-ffmpeg7 test-arm64 test-windows proofs fuzz lint api bench sweep envelope samples install uninstall deb dist clean
+
+all: share occlens
 
 go:
 	@scripts/need-go.sh
@@ -32,8 +35,14 @@ ffmpeg:
 test-tools: go
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium sigrok-cli:sigrok-cli '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql' /usr/sbin/pgbouncer,pgbouncer:pgbouncer
 
+opencv-tools: go
+	@scripts/need.sh opencv_version:libopencv-dev pkg-config:pkg-config g++:g++
+
 build: go
 	go build -ldflags '$(LINK_FLAGS)' -o bin/ ./cmd/occ...
+
+occlens: go
+	scripts/occlens.sh
 
 # Man pages, completion and licences, as they are installed.
 share: build
@@ -42,8 +51,9 @@ share: build
 demo: build ffmpeg
 	bin/occdecode samples/ufsook.mp4 samples/rsfsk.mp4
 
-test: test-tools
+test: test-tools opencv-tools
 	go test -timeout 20m ./...
+	$(WITH_OPENCV) go test ./...
 
 # The package has no ffprobe, so the system's is used.
 test-ffmpeg7: go ffmpeg
@@ -69,8 +79,9 @@ fuzz: go ffmpeg
 $(LINT): | go
 	GOBIN=$(CURDIR)/$(dir $@) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
-lint: $(LINT)
+lint: $(LINT) opencv-tools
 	$(LINT) run ./...
+	$(WITH_OPENCV) ../$(LINT) run ./...
 
 $(APIDIFF): | go
 	GOBIN=$(CURDIR)/$(dir $@) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
@@ -92,7 +103,7 @@ samples: build ffmpeg
 	scripts/samples.sh
 
 # After "make", "sudo make install" builds nothing as root.
-install: $(if $(and $(SUDO_USER),$(filter $(VERSION),$(shell cat build/share.version 2>/dev/null))),,share)
+install: $(if $(and $(SUDO_USER),$(filter $(VERSION),$(shell cat build/share.version 2>/dev/null))),,all)
 	scripts/install.sh install
 
 uninstall:

@@ -8,8 +8,8 @@ root=${DESTDIR:-}$PREFIX
 umask 022
 
 if [ "$1" = uninstall ]; then
-	for source in cmd/occ*; do
-		name=${source#cmd/}
+	for source in cmd/occ* opencv/cmd/occ*; do
+		name=${source##*/}
 		rm -f "$root/bin/$name" "$root/share/man/man1/$name.1" "$root/share/bash-completion/completions/$name" \
 			"$root/share/zsh/site-functions/_$name" "$root/share/fish/vendor_completions.d/$name.fish"
 	done
@@ -24,6 +24,11 @@ done
 # Pages of an earlier release must not linger.
 rm -rf "$root/share/doc/occkit"
 find build/share -type f | while read -r file; do put 644 "$file" "${file#build/}"; done
+# A package names its own programs, and leaves out occlens so as not to depend on OpenCV.
+if [ -z "${PROGRAMS:-}" ] && [ -d build/occlens-share ]; then
+	put 755 bin/occlens bin/occlens
+	find build/occlens-share -type f | while read -r file; do put 644 "$file" "${file#build/occlens-}"; done
+fi
 
 [ -z "${DESTDIR:-}" ] || exit 0
 scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg || echo "occkit is installed, and reads no video until ffmpeg is too" >&2

@@ -122,9 +122,10 @@ func (w *interlacing) split(dst, woven *Frame, later bool) {
 func fillLines(plane []byte, l lines, first int) {
 	for line := first; line < l.count && l.count > 1; line += 2 {
 		up, down := -l.next, l.next
-		if line == 0 {
+		switch line {
+		case 0:
 			up = down
-		} else if line == l.count-1 {
+		case l.count - 1:
 			down = up
 		}
 		for i, at := 0, line*l.next; i < l.length; i, at = i+1, at+l.along {

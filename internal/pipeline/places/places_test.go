@@ -1,6 +1,7 @@
 package places_test
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"math"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/internal/pipeline/places"
+	"github.com/occkit/occkit/internal/signal/codes"
 	"github.com/occkit/occkit/report"
 )
 
@@ -29,6 +31,34 @@ func TestAMapReadsTheSameInEveryDialect(t *testing.T) {
 		if err != nil || len(entries) != 1 || entries[0].ID != "a" || entries[0].Place != (report.Place{Name: "Hall, east", X: 1.5, Y: -2, Z: 3}) {
 			t.Errorf("%q gives %+v, %v", text, entries, err)
 		}
+	}
+}
+
+// named gives the lamp of a report that has one good packet.
+func named(m *places.Map, id string, payload codes.Value) report.Lamp {
+	r := &report.Report{Sources: []report.Source{{Lamps: []report.Lamp{{}}, Packets: []report.Packet{{
+		Status: report.OK, ID: id, IDBits: 8, Data: payload.Bytes, PayloadBits: payload.Len,
+	}}}}}
+	m.Name(r)
+	return r.Sources[0].Lamps[0]
+}
+
+func TestALampMayHaveANameAndNoPlace(t *testing.T) {
+	for _, text := range []string{"Name;ID\nDoor;A7\n", "id,x,y,z,name\nb1,1,2,3,Desk\na7,,,,Door\n"} {
+		if lamp := named(&places.Map{Entries: Must(places.Parse("m", text))(t)}, "a7", codes.Value{}); lamp.Name != "Door" || lamp.Place != nil {
+			t.Errorf("%q gives %+v", text, lamp)
+		}
+	}
+}
+
+func TestAnSSIDMakesAnIDUnique(t *testing.T) {
+	entries := Must(places.Parse("m", "id,ssid,name\n4f,Shop,till\n4f,Mall Guest,lift\n"))(t)
+	if lamp := named(&places.Map{Entries: entries, SSID: "Mall Guest"}, "4f", codes.Value{}); lamp.Name != "lift" || lamp.UniqueID != "Mall Guest/4f" {
+		t.Errorf("by --ssid it is %+v", lamp)
+	}
+	sum := sha256.Sum256([]byte("Shop"))
+	if lamp := named(&places.Map{Entries: entries}, "4f", codes.ValueOfBytes(sum[:1])); lamp.Name != "till" {
+		t.Errorf("by its hash it is %+v", lamp)
 	}
 }
 

@@ -79,11 +79,13 @@ func (s *jpegScanner) take(count int) ([]byte, error) {
 // next reads one picture. It returns io.EOF if there is none, and io.ErrUnexpectedEOF if it is cut short.
 func (s *jpegScanner) next() (h JPEGHeader, err error) {
 	s.skipped = 0
-	for code, passed := byte(0), 0; code != startOfImage; s.skipped += passed {
+	for code := byte(0); code != startOfImage; {
+		var passed int
 		s.data = s.data[:0]
 		if code, passed, err = s.marker(); err != nil {
 			return h, err
 		}
+		s.skipped += passed
 	}
 	for code := byte(startOfImage); code != endOfImage && err == nil; {
 		if code == startOfImage {
