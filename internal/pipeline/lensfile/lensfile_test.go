@@ -62,8 +62,8 @@ const numPyJSON = `{"image_width": 1280.0, "image_height": 720, "cameraMatrix": 
 
 func TestEveryFormatGivesTheSameLens(t *testing.T) {
 	want := optics.Calibration{Width: 1280, Height: 720, Matrix: [9]float64{900.5, 0, 640, 0, 901, 355, 0, 0, 1}, Distortion: [12]float64{-0.22, 0.05, 0.001}}
-	edited := strings.NewReplacer("   ", "\t", "-2.2", "−2.2", "image_width: ", "Image_Width:").Replace(openCVYAML)
-	for _, text := range []string{openCVYAML, openCVXML, rosFile, rosMessage, numPyJSON, edited} {
+	edited := strings.NewReplacer("   rows: 3", "\trows: 3.0", "-2.2", "−2.2", "image_width: ", "Image_Width:").Replace(openCVYAML)
+	for _, text := range []string{openCVYAML, openCVXML, rosFile, rosMessage, numPyJSON, edited, strings.ReplaceAll(openCVYAML, "   ", "\t")} {
 		if got, err := lensfile.Parse(text); err != nil || *got != want {
 			t.Errorf("%s\ngives %+v, %v", text, got, err)
 		}

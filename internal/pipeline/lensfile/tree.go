@@ -1,6 +1,7 @@
 package lensfile
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -29,6 +30,7 @@ var (
 	// OpenCV's first line is no YAML, and it writes no space after a colon within braces.
 	openCVHeading = regexp.MustCompile(`(?m)^\s*%YAML.*$`)
 	tightColon    = regexp.MustCompile(`(?m)^(\s*[A-Za-z_]+):([-\d\[])`)
+	firstIndent   = regexp.MustCompile(`(?m)^ +`)
 	indentation   = regexp.MustCompile(`(?m)^[ \t]+`)
 	// Word processors curl quotes and lengthen minus signs.
 	plainSigns = strings.NewReplacer("“", `"`, "”", `"`, "‘", "'", "’", "'", "−", "-", "–", "-", "\u00a0", " ")
@@ -45,7 +47,9 @@ func parseTree(text string) (*node, error) {
 		return nil, errTooDeep
 	}
 	text = tightColon.ReplaceAllString(openCVHeading.ReplaceAllString(text, ""), "$1: $2")
-	text = indentation.ReplaceAllStringFunc(text, func(blank string) string { return strings.ReplaceAll(blank, "\t", "    ") })
+	// A tab stands for one level of the file's own indentation.
+	level := cmp.Or(firstIndent.FindString(text), "  ")
+	text = indentation.ReplaceAllStringFunc(text, func(blank string) string { return strings.ReplaceAll(blank, "\t", level) })
 	var document yaml.Node
 	if err := yaml.NewDecoder(strings.NewReader(text)).Decode(&document); err != nil {
 		return nil, fmt.Errorf("not YAML, XML or JSON: %s", strings.TrimPrefix(err.Error(), "yaml: "))
@@ -132,8 +136,8 @@ func (n *node) numbers(names ...string) (numbers []float64, err error) {
 	if rows == nil || columns == nil {
 		return numbers, nil
 	}
-	down, _ := strconv.Atoi(rows.text)
-	if across, _ := strconv.Atoi(columns.text); down*across != len(numbers) {
+	down, _ := strconv.ParseFloat(rows.text, 64)
+	if across, _ := strconv.ParseFloat(columns.text, 64); down*across != float64(len(numbers)) {
 		return nil, fmt.Errorf("%s has %d numbers for %.9s rows and %.9s columns", names[0], len(numbers), rows.text, columns.text)
 	}
 	return numbers, nil
