@@ -63,6 +63,7 @@ test-ffmpeg7: go ffmpeg
 # The emulator cannot start the copies of itself that a batch needs.
 test-arm64: build ffmpeg
 	@scripts/need.sh qemu-aarch64:qemu-user
+	GOARCH=arm64 go test -exec qemu-aarch64 ./extract/internal/pixels
 	GOARCH=arm64 go build -o build/arm64/ ./cmd/occdecode
 	NO_BATCH=1 scripts/same-reports.sh qemu-aarch64 build/arm64/occdecode
 

@@ -24,6 +24,8 @@ type Report struct {
 	Sources  []Source `json:"sources"`
 	// IrregularLights counts the lights that switch with no clock or steady rhythm, and so are not among the sources.
 	IrregularLights int `json:"irregular_lights,omitempty"`
+	// Skipped lists the stretches of a skimmed recording that got no more than glances.
+	Skipped []decoders.Interval `json:"skipped,omitempty"`
 	// Camera is set where enough lamps with known places are in view, and Path then has it for each such frame.
 	Camera *Camera `json:"camera,omitempty"`
 	Path   []Pose  `json:"path,omitempty"`

@@ -25,6 +25,13 @@ func (r *Report) WriteTable(w io.Writer) error {
 	} else {
 		fmt.Fprintf(&out, "%d frames at %g fps\n", r.Video.Frames, float64(r.Video.FPS))
 	}
+	if len(r.Skipped) > 0 {
+		var skipped decoders.Seconds
+		for _, s := range r.Skipped {
+			skipped += s.End - s.Start
+		}
+		fmt.Fprintf(&out, "Skimmed: %.0f s got no more than glances. --json lists those stretches.\n", float64(skipped))
+	}
 	const mostUnknown = 12
 	var rows [][]string
 	var remarks []string

@@ -16,6 +16,8 @@ type clock struct {
 	// numbers takes the stamps' place for a folder of pictures. With untimed, the stamps mean nothing.
 	numbers []int
 	untimed bool
+	// sought says that the first frame is not the recording's first, and that origin has been set already.
+	sought bool
 
 	origin, last unit.Seconds
 }
@@ -30,6 +32,8 @@ func (c *clock) next(index int, s stamp) unit.Seconds {
 		s = stamp{unit.Seconds(index) * c.step, true}
 	}
 	switch t := s.time - c.origin; {
+	case index == 0 && c.sought:
+		c.last = t
 	case index == 0:
 		c.origin = s.time
 	case !s.known || t <= c.last-c.step-2*c.tick:

@@ -9,6 +9,8 @@ import (
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/occkit/occkit/internal/base/unit"
 )
 
 // decoding is one run of ffmpeg that gives whole frames, with their times as the file plays.
@@ -27,7 +29,11 @@ func (p *plan) process(ctx context.Context, why purpose, output ...string) *proc
 	if p.info.Still {
 		after = append(after, "-frames:v", "1")
 	}
-	return processOn(ctx, "ffmpeg", []string{"-nostdin", "-nostats"}, p.in.handover(why, p.track.Codec), append(append(after, output...), "pipe:1"))
+	from := p.in.handover(why, p.track.Codec)
+	if p.through != nil {
+		from = *p.through
+	}
+	return processOn(ctx, "ffmpeg", []string{"-nostdin", "-nostats"}, from, append(append(after, output...), "pipe:1"))
 }
 
 // decode starts ffmpeg and waits for the size of the frames. The caller must close the result.
@@ -69,6 +75,10 @@ func readLine(from io.Reader) (string, error) {
 	}
 }
 
+func (d *decoding) shownSize() image.Point { return d.size }
+
+func (d *decoding) firstStamp() unit.Seconds { return d.clock.origin }
+
 func (d *decoding) newFrame() *Frame { return NewFrame(d.size.X, d.size.Y, d.chromaShift, d.colour) }
 
 // read reports whether there was another frame.
@@ -85,7 +95,10 @@ func (d *decoding) read(f *Frame) bool {
 	if stamps := d.ffmpeg.log.stamps; stamps != nil {
 		s = <-stamps
 	}
-	f.Time = d.clock.next(d.count, s)
+	if f.Time = d.clock.next(d.count, s); d.count == 0 && d.clock.sought {
+		// A decoder that starts in the middle complains until it meets a key frame.
+		d.ffmpeg.log.forget()
+	}
 	d.count++
 	return true
 }

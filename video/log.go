@@ -104,6 +104,12 @@ func (l *processLog) useOtherLines() {
 	l.complaint = cmp.Or(l.complaint, l.other)
 }
 
+func (l *processLog) forget() {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.complaint = ""
+}
+
 func (l *processLog) putFirst(line string) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

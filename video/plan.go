@@ -45,6 +45,8 @@ type plan struct {
 	stamps []unit.Seconds
 	// gain is what the values must be multiplied by to fill their 16 bits.
 	gain int
+	// through takes the place of the input's own handover, where only a part is to be decoded.
+	through *handover
 }
 
 // The numbers of packets that are listed to answer a question. A pipe may be live, so it is not made to wait for the most.
@@ -131,7 +133,7 @@ func (p *plan) turns() int {
 	if p.in.photo != nil {
 		return p.in.photo.Turns
 	} else if p.in.orientation > 0 {
-		return map[pictures.Orientation]int{6: 1, 3: 2, 8: 3}[p.in.orientation]
+		return p.in.orientation.Turns()
 	}
 	return p.track.turns()
 }

@@ -24,6 +24,7 @@ type probed struct {
 	Streams []stream
 	Format  struct {
 		Name     string `json:"format_name"`
+		Start    string `json:"start_time"`
 		Duration string
 		Tags     map[string]string
 	}
@@ -50,6 +51,7 @@ type stream struct {
 	BaseRate      string `json:"r_frame_rate"`
 	TimeBase      string `json:"time_base"`
 	Frames        string `json:"nb_frames"`
+	Start         string `json:"start_time"`
 	Duration      string
 	Disposition   struct {
 		Cover      int `json:"attached_pic"`

@@ -3,7 +3,9 @@ package video
 import (
 	"context"
 	"fmt"
+	"image"
 	"io"
+	"math"
 
 	"github.com/occkit/occkit/internal/base/unit"
 )
@@ -18,6 +20,22 @@ type Options struct {
 	Fields bool
 	// Pipes lets the path be a named pipe, or "-" for standard input. Opening one waits for its writer.
 	Pipes bool
+	// Seek jumps to From, where the file allows it, and does not decode what comes before. A frame's Index is then worked out from its time.
+	Seek bool
+	// Glances, if set, leaves out all other frames. Open fails with ErrNoGlances where that cannot be done.
+	Glances Glances
+}
+
+// decoder gives whole frames, with their times as the file plays.
+type decoder interface {
+	shownSize() image.Point
+	newFrame() *Frame
+	// read reports whether there was another frame, and firstStamp is what the times are counted from.
+	read(*Frame) bool
+	firstStamp() unit.Seconds
+	// finish gives the complaint about a file that broke midway.
+	finish(context.Context) (complaint string, err error)
+	close()
 }
 
 // Reader gives a recording's frames in order, each once.
@@ -28,7 +46,7 @@ type Reader struct {
 	options Options
 	in      *input
 	plan    *plan
-	frames  *decoding
+	frames  decoder
 	// step is the nominal time between frames as the file plays, which is slowdown times the time at capture.
 	step     unit.Seconds
 	slowdown float64
@@ -36,6 +54,11 @@ type Reader struct {
 	// fields is nil for whole frames. Otherwise woven is the frame whose fields are being given.
 	fields *interlacing
 	woven  *Frame
+
+	// jumps says that frames are left out, and skipped is about how many have been.
+	jumps   bool
+	skipped int
+	shown   unit.Seconds
 
 	given   int
 	latest  unit.Seconds
@@ -60,6 +83,20 @@ func Open(ctx context.Context, path string, options Options) (*Reader, error) {
 }
 
 func (r *Reader) start() (err error) {
+	if own := r.in.decodeHere(r.ctx); own != nil && r.options.Glances == (Glances{}) {
+		r.frames, r.plan = own, &plan{in: r.in, file: &probed{}}
+		r.Info, r.step = Info{Still: true, Frames: 1, Turns: r.in.orientation.Turns(), CaptureRate: r.options.CaptureRate}, defaultRate.Period()
+	} else if err := r.startFFmpeg(); err != nil {
+		return err
+	}
+	size := r.frames.shownSize()
+	if r.Info.Width, r.Info.Height = size.X, size.Y; r.fields != nil {
+		r.woven = r.NewFrame()
+	}
+	return nil
+}
+
+func (r *Reader) startFFmpeg() (err error) {
 	if r.plan, err = makePlan(r.ctx, r.in, r.options.CaptureRate); err != nil {
 		return err
 	}
@@ -68,14 +105,27 @@ func (r *Reader) start() (err error) {
 			return err
 		}
 	}
-	if r.frames, err = r.plan.decode(r.ctx, reading, r.fields != nil); err != nil {
-		return err
+	r.takeRates()
+	part := r.plan
+	if r.options.Glances != (Glances{}) {
+		if part, err = part.glancing(r.options.Glances); err != nil {
+			return err
+		}
+	} else if r.options.Seek {
+		part = part.seeking(r.options.From * unit.Seconds(r.slowdown))
 	}
+	frames, err := part.decode(r.ctx, reading, r.fields != nil)
+	if err == nil {
+		r.frames, r.jumps = frames, part != r.plan
+	}
+	return err
+}
+
+func (r *Reader) takeRates() {
 	r.Info, r.step = r.plan.info, r.plan.clock.step
-	r.Info.Width, r.Info.Height = r.frames.size.X, r.frames.size.Y
 	filmed := r.Info.CaptureRate
 	if r.fields != nil {
-		r.woven, r.step = r.NewFrame(), r.fields.step
+		r.step = r.fields.step
 		r.Info.Fields, r.Info.Rate, r.Info.Frames = true, r.step.Rate(), 2*r.Info.Frames
 		// The rate of capture counts fields, unless it is just the rate of the file's frames.
 		if !near(filmed.Period(), 2*r.step, sameRate) {
@@ -85,8 +135,10 @@ func (r *Reader) start() (err error) {
 	if filmed > 0 {
 		r.slowdown = slowdown(r.plan.stamps, r.plan.clock.step, filmed)
 	}
-	return nil
 }
+
+// Length is the duration that the file claims, at the rate of capture.
+func (r *Reader) Length() unit.Seconds { return r.Info.Duration / unit.Seconds(r.slowdown) }
 
 // NewFrame allocates a frame for Read.
 func (r *Reader) NewFrame() *Frame { return r.frames.newFrame() }
@@ -99,7 +151,11 @@ func (r *Reader) Read(f *Frame) error {
 			r.ended = r.finish()
 			break
 		}
-		f.Index, f.Time = r.given, f.Time/unit.Seconds(r.slowdown)
+		if r.jumps && (r.given == 0 || r.options.Glances.Length > 0 && f.Time-r.shown > r.options.Glances.Length/2) {
+			r.skipped = max(r.skipped, int(math.Round(float64(f.Time/r.step)))-r.given)
+		}
+		r.shown = f.Time
+		f.Index, f.Time = r.skipped+r.given, f.Time/unit.Seconds(r.slowdown)
 		if r.given++; r.Info.Still {
 			// Nobody asks a picture for a second frame, and its damage must be known all the same.
 			r.ended = r.finish()

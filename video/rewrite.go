@@ -24,7 +24,7 @@ func (r *Reader) Rewrite(path string, crf int, fill func(put func(*Frame) error)
 			// A slow-motion file plays as it did, whatever its rate of capture.
 			last = *f
 			if last.Time *= unit.Seconds(r.slowdown); first.data == nil {
-				first, origin = last, r.frames.clock.origin
+				first, origin = last, r.frames.firstStamp()
 			}
 			shown := last
 			shown.Time -= first.Time

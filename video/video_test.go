@@ -205,7 +205,7 @@ func TestNoProcessOutlivesItsReader(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	process, f := r.frames.ffmpeg, r.NewFrame()
+	process, f := r.frames.(*decoding).ffmpeg, r.NewFrame()
 	for cancel(); err == nil; {
 		err = r.Read(f)
 	}

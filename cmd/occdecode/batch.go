@@ -30,9 +30,9 @@ func batchCommand() *cli.Command {
 	}
 }
 
-func batchOneCommand() *cli.Command {
+func serveCommand() *cli.Command {
 	return &cli.Command{Name: batch.ServeCommand, Hidden: true, Action: func(c *cli.Context) error {
-		return batch.Serve(c.Context, c.Args().Slice(), c.App.Writer)
+		return batch.Serve(c.Context, c.App.Reader, c.App.Writer)
 	}}
 }
 
@@ -42,6 +42,7 @@ func taskFlags() []cli.Flag {
 		&cli.StringFlag{Name: "out", Usage: "put the reports and their index in `DIR`", TakesFile: true},
 		&cli.StringSliceFlag{Name: "list", Usage: "take names from `FILE`, one a line or each ending in NUL; - is standard input", TakesFile: true},
 		&cli.StringFlag{Name: "timeout", Value: "4h", Usage: "give up on a file after `TIME`; 0 for never"},
+		skimFlag(),
 		&cli.BoolFlag{Name: "payloads", Usage: "also save each distinct payload"},
 		&cli.BoolFlag{Name: "explain", Usage: "add why each mode won or lost to the reports"},
 		&cli.BoolFlag{Name: "detail", Usage: "add tracks and symbols to the reports, so that occlabel can reuse them"},

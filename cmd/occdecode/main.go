@@ -2,8 +2,6 @@
 package main
 
 import (
-	"os"
-	"runtime/debug"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -13,10 +11,7 @@ import (
 )
 
 func main() {
-	// The heap is mostly frames and profiles, which cost the collector nothing to scan, so it may run often.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(12)
-	}
+	command.PaceCollector()
 	cliapp.Main(newApp())
 }
 
@@ -28,7 +23,7 @@ func newApp() *cli.App {
 			"Where a flag names a file to write, - is standard output. No flag is needed to decode.\n" +
 			"The exit status is 0 if something was decoded or a beacon found, 1 if nothing was, and 2 on an error.",
 		Flags: slices.Concat([]cli.Flag{
-			jsonFlag(),
+			jsonFlag(), skimFlag(),
 			&cli.BoolFlag{Name: "follow", Usage: "print a line of JSON as soon as good packets have come, and the whole report at the end"},
 			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
 			&cli.StringFlag{Name: "html", Usage: "also write a report with timelines to `FILE`, a page that works offline", TakesFile: true},
@@ -45,4 +40,8 @@ func newApp() *cli.App {
 
 func jsonFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "json", Usage: "print one line of JSON for each file"}
+}
+
+func skimFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "skim", Usage: "glance at every ten seconds, and decode only around what that shows; this can miss short transmissions"}
 }

@@ -20,6 +20,11 @@ type Options struct {
 	CaptureRate unit.Hertz
 	From, To    unit.Seconds
 
+	// Skim decodes in full only around what a glance at every ten seconds shows. It cannot go with Detail or Follow.
+	Skim bool
+	// seek jumps to From.
+	seek bool
+
 	// Pipes lets the recording be a named pipe, or "-" for standard input.
 	Pipes bool
 

@@ -16,9 +16,14 @@ func Run(ctx context.Context, path string, options Options) (*report.Report, err
 	if err != nil {
 		return nil, err
 	}
+	if options.Skim {
+		return skim(ctx, path, options)
+	}
 	ctx, interrupt := context.WithCancel(ctx)
 	defer interrupt()
-	reader, err := video.Open(ctx, path, video.Options{CaptureRate: options.CaptureRate, From: options.From, To: options.To, Fields: true, Pipes: options.Pipes})
+	reader, err := video.Open(ctx, path, video.Options{
+		CaptureRate: options.CaptureRate, From: options.From, To: options.To, Fields: true, Pipes: options.Pipes, Seek: options.seek,
+	})
 	if err != nil {
 		return nil, err
 	}

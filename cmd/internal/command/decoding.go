@@ -107,7 +107,7 @@ func Modes(c *cli.Context, o *pipeline.Options) (err error) {
 			}
 		}
 	}
-	for _, name := range namesIn(names) {
+	for _, name := range NamesIn(names) {
 		o.Modes = append(o.Modes, decoders.ModeName(name))
 	}
 	settings, err := option.ParseSettings(c.StringSlice("set"))
@@ -115,8 +115,8 @@ func Modes(c *cli.Context, o *pipeline.Options) (err error) {
 	return err
 }
 
-// namesIn takes a flag that may be repeated, or hold a list, in either case.
-func namesIn(values []string) []string {
+// NamesIn takes a flag that may be repeated, or hold a list, in either case.
+func NamesIn(values []string) []string {
 	return strings.FieldsFunc(strings.ToLower(strings.Join(values, ",")), func(r rune) bool { return r == ',' || r == ' ' })
 }
 
@@ -138,7 +138,9 @@ func Decoding(c *cli.Context) (o pipeline.Options, err error) {
 	if _, err := modeset.Receivers(o.Modes, o.Settings); err != nil {
 		return o, err
 	}
-	o.AllLights = c.Bool("all-lights")
+	if o.AllLights, o.Skim = c.Bool("all-lights"), c.Bool("skim"); o.Skim && (c.Bool("detail") || c.Bool("follow") || c.IsSet("html")) {
+		return o, errors.New("--skim cannot go with --detail, --html or --follow: find the times with --skim, then give them as --from and --to")
+	}
 	if c.IsSet("lens") {
 		if o.Lens, err = lensfile.Load(c.String("lens")); err != nil {
 			return o, err

@@ -35,7 +35,7 @@ func Labels(c *cli.Context, folderFlag string) (annotate.DatasetOptions, error) 
 	if err := CheckFolder(c, folderFlag); err != nil {
 		return o, err
 	}
-	for _, name := range namesIn(c.StringSlice("format")) {
+	for _, name := range NamesIn(c.StringSlice("format")) {
 		o.Formats = append(o.Formats, annotate.Format(name))
 	}
 	if err := option.Int(&o.Stride, "stride", 1, 1_000_000, "").Set(cmp.Or(c.String("stride"), "1")); err != nil {

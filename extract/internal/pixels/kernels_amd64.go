@@ -1,6 +1,8 @@
 package pixels
 
-// The vector kernels use SSE2, which every amd64 processor has. Each takes a dst of whole vectors.
+import "golang.org/x/sys/cpu"
+
+// Every amd64 processor has SSE2, and most have AVX2, whose vectors are twice as long. Each kernel takes a dst of whole vectors.
 
 //go:noescape
 func halveMeanSSE2(dst, upper, lower []byte)
@@ -20,42 +22,28 @@ func subtractSSE2(dst, src []byte)
 //go:noescape
 func blendSSE2(dst, src []byte)
 
-var (
-	halveMean = halving(halveMeanSSE2, halveMeanPortable)
-	halvePeak = halving(halvePeakSSE2, halvePeakPortable)
-	raise     = overlapping(raiseSSE2, raisePortable)
-	lower     = overlapping(lowerSSE2, lowerPortable)
-	subtract  = pairwise(subtractSSE2, subtractPortable)
-	blend     = pairwise(blendSSE2, blendPortable)
-)
+//go:noescape
+func halveMeanAVX2(dst, upper, lower []byte)
 
-const vectorBytes = 16
+//go:noescape
+func halvePeakAVX2(dst, upper, lower []byte)
 
-func halving(vector, rest func(dst, upper, lower []byte)) func(dst, upper, lower []byte) {
-	return func(dst, upper, lower []byte) {
-		n := len(dst) &^ (vectorBytes - 1)
-		vector(dst[:n], upper[:2*n], lower[:2*n])
-		rest(dst[n:], upper[2*n:], lower[2*n:])
+//go:noescape
+func raiseAVX2(dst, src []byte)
+
+//go:noescape
+func lowerAVX2(dst, src []byte)
+
+//go:noescape
+func subtractAVX2(dst, src []byte)
+
+//go:noescape
+func blendAVX2(dst, src []byte)
+
+func vectorKernels() []kernels {
+	sse2 := kernels{"SSE2", halveMeanSSE2, halvePeakSSE2, raiseSSE2, lowerSSE2, subtractSSE2, blendSSE2}.forAnyLength(16, portable)
+	if !cpu.X86.HasAVX2 {
+		return []kernels{sse2}
 	}
-}
-
-func pairwise(vector, rest func(dst, src []byte)) func(dst, src []byte) {
-	return func(dst, src []byte) {
-		n := len(dst) &^ (vectorBytes - 1)
-		vector(dst[:n], src[:n])
-		rest(dst[n:], src[n:])
-	}
-}
-
-// overlapping is pairwise for a kernel that may see a pixel twice, so that a row's end takes one more vector.
-func overlapping(vector, short func(dst, src []byte)) func(dst, src []byte) {
-	return func(dst, src []byte) {
-		n := len(dst)
-		if n < vectorBytes {
-			short(dst, src)
-			return
-		}
-		vector(dst[:n&^(vectorBytes-1)], src[:n])
-		vector(dst[n-vectorBytes:], src[n-vectorBytes:n])
-	}
+	return []kernels{kernels{"AVX2", halveMeanAVX2, halvePeakAVX2, raiseAVX2, lowerAVX2, subtractAVX2, blendAVX2}.forAnyLength(32, sse2), sse2}
 }

@@ -1,9 +1,5 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package pixels
 
-var (
-	halveMean, halvePeak   = halveMeanPortable, halvePeakPortable
-	raise, lower, subtract = raisePortable, lowerPortable, subtractPortable
-	blend                  = blendPortable
-)
+func vectorKernels() []kernels { return nil }

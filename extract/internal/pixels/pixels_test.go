@@ -12,18 +12,24 @@ import (
 )
 
 func TestKernelsMatchTheirPortableTwins(t *testing.T) {
+	for _, k := range vectorKernels() {
+		t.Run(k.name, func(t *testing.T) { checkKernels(t, k) })
+	}
+}
+
+func checkKernels(t *testing.T, k kernels) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := rapid.IntRange(0, 70).Draw(t, "n")
+		n := rapid.IntRange(0, 150).Draw(t, "n")
 		row := rapid.SliceOfN(rapid.Byte(), 2*n, 2*n)
 		a, b := row.Draw(t, "a"), row.Draw(t, "b")
-		for i, pair := range [][2]func(dst, upper, lower []byte){{halveMean, halveMeanPortable}, {halvePeak, halvePeakPortable}} {
+		for i, pair := range [][2]func(dst, upper, lower []byte){{k.halveMean, halveMeanPortable}, {k.halvePeak, halvePeakPortable}} {
 			got, want := make([]byte, n), make([]byte, n)
 			pair[0](got, a, b)
 			if pair[1](want, a, b); !bytes.Equal(got, want) {
 				t.Fatalf("halving kernel %d gives %v, want %v", i, got, want)
 			}
 		}
-		for i, pair := range [][2]func(dst, src []byte){{raise, raisePortable}, {lower, lowerPortable}, {subtract, subtractPortable}, {blend, blendPortable}} {
+		for i, pair := range [][2]func(dst, src []byte){{k.raise, raisePortable}, {k.lower, lowerPortable}, {k.subtract, subtractPortable}, {k.blend, blendPortable}} {
 			got, want := slices.Clone(a), slices.Clone(a)
 			pair[0](got[:n], b)
 			if pair[1](want[:n], b); !bytes.Equal(got, want) {

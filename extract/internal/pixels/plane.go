@@ -57,6 +57,10 @@ func (p Plane) Fill(r image.Rectangle, value byte) {
 	r = r.Intersect(p.Bounds())
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		row := p.Row(y)[r.Min.X:r.Max.X]
+		if y > r.Min.Y {
+			copy(row, p.Row(r.Min.Y)[r.Min.X:])
+			continue
+		}
 		for x := range row {
 			row[x] = value
 		}

@@ -14,8 +14,14 @@ import (
 
 // extensions are those of the files that are taken from a folder.
 var extensions = strings.Fields(`.mp4 .m4v .mov .qt .3gp .3g2 .mkv .webm .avi .mts .m2ts .ts .mpg .mpeg .vob .mod .gif .apng .flv .f4v
-	.wmv .asf .ogv .mxf .dv .nut .ivf .y4m .h264 .264 .h265 .265 .hevc .mjpg .mjpeg .mpjpeg .cine
-	.heic .heif .hif .dng .jpg .jpeg .png .bmp .tif .tiff .webp .pgm .ppm .pbm`)
+	.wmv .asf .ogv .mxf .dv .nut .ivf .y4m .h264 .264 .h265 .265 .hevc .mjpg .mjpeg .mpjpeg .cine ` + pictureExtensions)
+
+const pictureExtensions = ".heic .heif .hif .dng .jpg .jpeg .png .bmp .tif .tiff .webp .pgm .ppm .pbm"
+
+// IsPicture goes by a file's name.
+func IsPicture(path string) bool {
+	return slices.Contains(strings.Fields(pictureExtensions), strings.ToLower(filepath.Ext(path)))
+}
 
 // Input is a file to decode.
 type Input struct {
@@ -126,7 +132,7 @@ func (f *finder) walk(folder Input, target string) {
 	for _, e := range entries {
 		in := Input{filepath.Join(folder.Path, e.Name()), filepath.Join(folder.name, e.Name())}
 		switch {
-		case holdsResults && slices.Contains([]string{markName, reportsName, settingsName, payloadsName, csvName, jsonlName}, e.Name()):
+		case holdsResults && slices.Contains([]string{markName, reportsName, settingsName, payloadsName, csvName, jsonlName, sightingsName, originsName}, e.Name()):
 		case isHidden(e.Name()):
 			f.Others++
 		case e.Type() == fs.ModeSymlink:

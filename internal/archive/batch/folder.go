@@ -4,6 +4,7 @@
 //	settings/DIGEST.json     the options of each run
 //	payloads/                where asked for
 //	index.csv, index.jsonl   made from reports/, which is the only state
+//	sightings.csv            likewise
 package batch
 
 import (
@@ -25,11 +26,14 @@ import (
 const format = 1
 
 const (
-	reportsName  = "reports"
-	settingsName = "settings"
-	payloadsName = "payloads"
-	csvName      = "index.csv"
-	jsonlName    = "index.jsonl"
+	reportsName   = "reports"
+	settingsName  = "settings"
+	payloadsName  = "payloads"
+	csvName       = "index.csv"
+	jsonlName     = "index.jsonl"
+	sightingsName = "sightings.csv"
+	// originsName keeps the dates and positions that were looked up for reports which lack them.
+	originsName = ".occkit-origins.json"
 	// markName is an empty file that says whose folder this is. Its lock is held while the index is made.
 	markName = ".occkit-batch"
 )
@@ -60,7 +64,7 @@ func Prepare(path string, settings Settings) (Folder, Digest, error) {
 
 // claim refuses a folder in which the index or the reports would replace or mix with someone else's.
 func (f Folder) claim() error {
-	for _, name := range []string{csvName, jsonlName, reportsName} {
+	for _, name := range []string{csvName, jsonlName, sightingsName, reportsName} {
 		// The mark is made first and looked for last, so a shard that starts beside this one is no stranger.
 		if _, err := os.Lstat(f.join(name)); err == nil {
 			if _, err := os.Stat(f.join(markName)); errors.Is(err, fs.ErrNotExist) {

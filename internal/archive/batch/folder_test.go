@@ -18,6 +18,7 @@ import (
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/internal/pipeline/places"
+	"github.com/occkit/occkit/internal/signal/optics"
 	"github.com/occkit/occkit/report"
 )
 
@@ -58,9 +59,9 @@ func TestAFolderOfFormat1Opens(t *testing.T) {
 
 // A new option that Settings lacked would be dropped by every batch, unnoticed.
 func TestSettingsKnowEveryOption(t *testing.T) {
-	const notForBatches = "Analyze Tone Series Progress Signals"
+	const notForBatches = "Analyze Tone Series Progress Signals Follow Pipes seek"
 	stored := Must(format1(t).settings("1f3abec1df740f63"))(t)
-	stored.Detail, stored.AllLights = true, true
+	stored.Detail, stored.AllLights, stored.Skim, stored.Lens, stored.Fields = true, true, true, &optics.Calibration{}, "x 8"
 	for field, value := range reflect.ValueOf(stored.options()).Fields() {
 		if value.IsZero() && !strings.Contains(notForBatches, field.Name) {
 			t.Errorf("a batch drops the option %s", field.Name)

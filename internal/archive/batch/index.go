@@ -21,7 +21,7 @@ import (
 	"github.com/occkit/occkit/internal/base/safetext"
 )
 
-// WriteIndex lists every report in the folder, whichever run made it, and clears away what killed runs left.
+// WriteIndex lists every report in the folder and its sightings, whichever run made it, and clears away what killed runs left.
 // Runs take turns, so that the last to end writes last and its index is whole.
 func (f Folder) WriteIndex(ctx context.Context) error {
 	mark, err := os.OpenFile(f.join(markName), os.O_RDWR, 0)
@@ -49,7 +49,10 @@ func (f Folder) WriteIndex(ctx context.Context) error {
 	if err := atomicfile.Write(f.join(jsonlName), func(w io.Writer) error { return writeLines(w, results) }); err != nil {
 		return err
 	}
-	return atomicfile.Write(f.join(csvName), func(w io.Writer) error { return writeCSV(w, results) })
+	if err := atomicfile.Write(f.join(csvName), func(w io.Writer) error { return writeCSV(w, results) }); err != nil {
+		return err
+	}
+	return f.writeSightings(ctx, results)
 }
 
 func (f Folder) results(ctx context.Context) (results []Result, err error) {

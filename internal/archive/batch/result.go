@@ -10,6 +10,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/atomicfile"
+	"github.com/occkit/occkit/internal/base/origin"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/report"
 )
@@ -44,6 +45,8 @@ type Stamp struct {
 	Modified time.Time `json:"modified,omitzero"`
 }
 
+func (s Stamp) equal(o Stamp) bool { return s.Size == o.Size && s.Modified.Equal(o.Modified) }
+
 // StampOf looks at a file.
 func StampOf(path string) Stamp {
 	info, err := os.Stat(path)
@@ -77,6 +80,8 @@ type Result struct {
 	Limit unit.Seconds `json:"limit,omitempty"`
 	// CPU is the user and system time spent, ffmpeg's included.
 	CPU unit.Seconds `json:"cpu"`
+	// Origin is looked up for a file in which something was decoded. Reports of the first release lack it.
+	Origin *origin.Origin `json:"origin,omitempty"`
 }
 
 // Count is what one mode gave.

@@ -12,6 +12,8 @@ import (
 func DoAll(ctx context.Context, tasks []Task, jobs int, tell func(r Result, skipped bool)) error {
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(jobs)
+	var crew Crew
+	defer crew.Close()
 	var telling sync.Mutex
 	for _, t := range tasks {
 		if running.Err() != nil {
@@ -20,7 +22,7 @@ func DoAll(ctx context.Context, tasks []Task, jobs int, tell func(r Result, skip
 		group.Go(func() (err error) {
 			result, done := t.Done()
 			if !done {
-				if result, err = t.Do(running); err != nil {
+				if result, err = t.Do(running, &crew); err != nil {
 					return err
 				}
 			}

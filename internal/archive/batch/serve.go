@@ -10,33 +10,49 @@ import (
 	"syscall"
 
 	"github.com/occkit/occkit/internal/base/child"
+	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline"
 	"github.com/occkit/occkit/internal/pipeline/modeset"
 	"github.com/occkit/occkit/video"
 )
 
 // ServeCommand is the hidden command by which a program that does tasks must reach Serve.
-const ServeCommand = "batch-one"
+const ServeCommand = "batch-serve"
 
-// answer is what a task's process prints: what to store, or what stands in the way of every file.
+// request asks for one file. Its paths are bytes, since JSON's strings would change a name that is not Unicode.
+type request struct {
+	File     []byte `json:"file"`
+	Out      []byte `json:"out"`
+	Settings Digest `json:"settings"`
+}
+
+// answer has what to store, or what stands in the way of every file.
 type answer struct {
 	stored
 	Obstacle string `json:"obstacle,omitempty"`
+	// Spent is all the CPU time of the process so far.
+	Spent unit.Seconds `json:"spent"`
 }
 
-// Serve is the process that Task.Do starts for one file.
-func Serve(ctx context.Context, args []string, out io.Writer) error {
-	if len(args) != 3 {
-		return errors.New("this command is for batch and worker to run")
+// Serve is a process of a Crew. It answers each line of JSON with another, until there are no more.
+func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
+	for requests := json.NewDecoder(in); requests.More(); {
+		var r request
+		if err := requests.Decode(&r); err != nil {
+			return errors.New("this command is for batch and worker to run")
+		}
+		s, err := decode(ctx, Task{File: string(r.File), Out: Folder(r.Out), Settings: r.Settings})
+		a := answer{stored: s, Spent: unit.Seconds(child.CPU().Seconds())}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
+			a.Obstacle = err.Error()
+		}
+		if err := json.NewEncoder(out).Encode(a); err != nil {
+			return err
+		}
 	}
-	s, err := decode(ctx, Task{Out: Folder(args[0]), Settings: Digest(args[1]), File: args[2]})
-	a := answer{stored: s}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	} else if err != nil {
-		a.Obstacle = err.Error()
-	}
-	return json.NewEncoder(out).Encode(a)
+	return nil
 }
 
 func decode(ctx context.Context, t Task) (stored, error) {
@@ -68,7 +84,14 @@ func decode(ctx context.Context, t Task) (stored, error) {
 	if settings.Payloads {
 		err = r.SavePayloads(t.Out.join(payloadsName))
 	}
-	return stored{resultOf(r), r}, err
+	result := resultOf(r)
+	if result.Status == Decoded {
+		// Tags that cannot be read now are tried again when the sightings are listed.
+		if o, err := video.Origin(ctx, t.File); err == nil {
+			result.Origin = &o
+		}
+	}
+	return stored{result, r}, err
 }
 
 // passingFault tells whether a complaint is due to the machine rather than to the file's content. ffmpeg has

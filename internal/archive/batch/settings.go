@@ -31,6 +31,7 @@ type Settings struct {
 	SSID        string              `json:"ssid,omitempty"`
 	Lens        *optics.Calibration `json:"lens,omitempty"`
 	Fields      string              `json:"fields,omitempty"`
+	Skim        bool                `json:"skim,omitempty"`
 }
 
 type setting struct {
@@ -55,7 +56,7 @@ func SettingsOf(o pipeline.Options, payloads bool) Settings {
 	s := Settings{
 		Format: format, Modes: o.Modes, ROI: [4]float64{o.ROI.X, o.ROI.Y, o.ROI.W, o.ROI.H}, RowTime: o.RowTime,
 		CaptureRate: o.CaptureRate, From: o.From, To: o.To, Explain: o.Explain, Detail: o.Detail, AllLights: o.AllLights, Payloads: payloads,
-		Lens: o.Lens, Fields: o.Fields,
+		Lens: o.Lens, Fields: o.Fields, Skim: o.Skim,
 	}
 	for _, one := range o.Settings {
 		if one.Origin != "" {
@@ -75,7 +76,8 @@ func SettingsOf(o pipeline.Options, payloads bool) Settings {
 func (s *Settings) options() pipeline.Options {
 	o := pipeline.Options{
 		Modes: s.Modes, ROI: unit.Box{X: s.ROI[0], Y: s.ROI[1], W: s.ROI[2], H: s.ROI[3]}, RowTime: s.RowTime,
-		CaptureRate: s.CaptureRate, From: s.From, To: s.To, Explain: s.Explain, Detail: s.Detail, AllLights: s.AllLights, Lens: s.Lens, Fields: s.Fields,
+		CaptureRate: s.CaptureRate, From: s.From, To: s.To, Explain: s.Explain, Detail: s.Detail, AllLights: s.AllLights,
+		Lens: s.Lens, Fields: s.Fields, Skim: s.Skim,
 	}
 	for _, one := range s.Set {
 		o.Settings = append(o.Settings, option.Setting(one))

@@ -20,6 +20,7 @@ type decoder struct {
 	*Queue
 	// ctx takes the place of each job's own, so that stopping hands the jobs back.
 	ctx         context.Context
+	crew        batch.Crew
 	log         func(string)
 	logging     sync.Mutex
 	lastTrouble atomic.Int64
@@ -83,7 +84,7 @@ func (d *decoder) do(ctx context.Context, job *river.Job[jobArgs]) (result batch
 	if !done && isAbandoned(job) {
 		result, obstacle = t.GiveUp(workerDied)
 	} else if !done {
-		result, obstacle = t.Do(ctx)
+		result, obstacle = t.Do(ctx, &d.crew)
 	}
 	// A job that ends for good with no result may be the folder's last all the same.
 	if obstacle != nil && (job.Attempt < job.MaxAttempts || ctx.Err() != nil) {

@@ -31,6 +31,7 @@ const LeastLease = 5 * heartbeat
 func (q *Queue) Work(ctx context.Context, w Worker) error {
 	const retention = 30 * 24 * time.Hour
 	d := &decoder{Queue: q, ctx: ctx, log: w.Log}
+	defer d.crew.Close()
 	workers := river.NewWorkers()
 	river.AddWorker(workers, d)
 	client, err := river.NewClient(riverpgxv5.New(q.pool), &river.Config{

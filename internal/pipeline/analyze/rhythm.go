@@ -100,11 +100,5 @@ func keepsToLevels(level []float32) bool {
 	// 0.64 of noise, and 0.81 of a sine.
 	const leastFit, leastShare = 0.92, 0.15
 	divide, fit := dsp.TwoLevels(level, leastShare)
-	switches := 0
-	for i := 1; i < len(level); i++ {
-		if level[i] > divide != (level[i-1] > divide) {
-			switches++
-		}
-	}
-	return fit > leastFit && switches >= leastEdges
+	return fit > leastFit && dsp.Crossings(level, divide) >= leastEdges
 }

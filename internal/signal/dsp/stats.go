@@ -153,3 +153,13 @@ func TwoLevels(values []float32, leastShare float64) (divide float32, fit float6
 	}
 	return divide, best / max(float64(Variance(values)), 1e-12)
 }
+
+// Crossings counts how often the values pass a level.
+func Crossings(values []float32, level float32) (count int) {
+	for i := 1; i < len(values); i++ {
+		if values[i] > level != (values[i-1] > level) {
+			count++
+		}
+	}
+	return count
+}

@@ -91,7 +91,7 @@ func (p *Photo) apply(property box) {
 	switch property.name {
 	case "irot":
 		anticlockwise := int(f.number(1) & 3)
-		p.Filters, p.Turns = append(p.Filters, []Orientation{1, 8, 3, 6}[anticlockwise].Filters()...), (p.Turns-anticlockwise)&3
+		p.Filters, p.Turns = append(p.Filters, Turned(-anticlockwise).Filters()...), (p.Turns-anticlockwise)&3
 	case "imir":
 		p.Filters = append(p.Filters, []string{"vflip", "hflip"}[f.number(1)&1])
 	case "clap":

@@ -8,12 +8,15 @@ import (
 	"image"
 	"io"
 	"iter"
+
+	"github.com/occkit/occkit/internal/base/origin"
 )
 
 // JPEGHeader is what a JPEG says of itself.
 type JPEGHeader struct {
 	Size        image.Point
 	Orientation Orientation
+	Origin      origin.Origin
 	// End is where the picture ends, in bytes from the start of the file. It is 0 if the picture is cut short.
 	End int64
 	// announcesMore is true for a photo that says that more pictures belong to it, such as a depth or a gain map.
@@ -118,7 +121,7 @@ func (s *jpegScanner) segment(code byte, h *JPEGHeader) error {
 	case isFrame && len(body) >= 5:
 		h.Size = image.Pt(int(binary.BigEndian.Uint16(body[3:])), int(binary.BigEndian.Uint16(body[1:])))
 	case code == exifSegment && isExif:
-		h.Orientation = orientationIn(exif)
+		h.Orientation, h.Origin = orientationIn(exif), OriginIn(bytes.NewReader(exif), int64(len(exif)))
 	case code == multiPictures && bytes.HasPrefix(body, []byte("MPF\x00")):
 		h.announcesMore = true
 	}

@@ -16,7 +16,7 @@ const (
 	JPEG  Kind = "jpeg_pipe"
 	TIFF  Kind = "tiff_pipe"
 	MP4   Kind = "mov"
-	png   Kind = "png_pipe"
+	PNG   Kind = "png_pipe"
 	// HEIC has no reader in ffmpeg.
 	HEIC Kind = "heic"
 )
@@ -28,7 +28,7 @@ func ReadHead(r io.Reader) ([]byte, error) {
 	var more int64
 	if kind := KindOf(head); kind == MP4 || kind == HEIC {
 		more = brandBytes
-	} else if kind == png || bytes.HasPrefix(head, []byte("--")) {
+	} else if kind == PNG || bytes.HasPrefix(head, []byte("--")) {
 		more = headerBytes
 	}
 	if err != nil {
@@ -53,7 +53,7 @@ func KindOf(head []byte) Kind {
 		if beforePixels, _, _ := bytes.Cut(head, []byte("IDAT")); bytes.Contains(beforePixels, []byte("\x00\x00\x00\x08acTL")) {
 			return "apng"
 		}
-		return png
+		return PNG
 	case has(0, "GIF8"):
 		return "gif"
 	case has(0, "BM") && has(6, "\x00\x00\x00\x00"):
@@ -81,17 +81,6 @@ func kindOfBoxes(head []byte) Kind {
 		break
 	}
 	return kind
-}
-
-// Orientation is EXIF's number, from 1 to 8, for how a picture must be turned or mirrored to stand upright.
-type Orientation int
-
-// Filters are ffmpeg's filters that do so.
-func (o Orientation) Filters() []string {
-	return map[Orientation][]string{
-		2: {"hflip"}, 3: {"hflip", "vflip"}, 4: {"vflip"},
-		5: {"transpose=cclock_flip"}, 6: {"transpose=clock"}, 7: {"transpose=clock_flip"}, 8: {"transpose=cclock"},
-	}[o]
 }
 
 // mostBytes bounds one compressed picture, which is held in memory.
