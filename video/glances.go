@@ -41,7 +41,10 @@ func (p *plan) glancing(g Glances) (*plan, error) {
 		return nil, ErrNoGlances
 	}
 	thinned, whole := *p, p.in.handover(reading, p.track.Codec)
-	sift := []string{"-map", "0:" + strconv.Itoa(p.track.Index), "-c", "copy", "-bsf:v", "noise=amount=0:drop=" + g.dropRule(), "-f", "nut", "pipe:1"}
+	// The muxer would make a coarser time base finer, and not tell the filter.
+	sift := []string{
+		"-map", "0:" + strconv.Itoa(p.track.Index), "-c", "copy", "-time_base", "1/1000000", "-bsf:v", "noise=amount=0:drop=" + g.dropRule(), "-f", "nut", "pipe:1",
+	}
 	thinned.through = &handover{
 		url: standardInputURL, options: ffmpeg.KwArgs{"protocol_whitelist": "pipe", "f": "nut", "noautorotate": "", "max_pixels": mostPixels},
 		feed: func(ctx context.Context, w io.Writer) error {
@@ -67,13 +70,10 @@ func (p *plan) seeking(to unit.Seconds) *plan {
 	if !p.isSeekable() || to <= 0 {
 		return p
 	}
-	start := func(text string) float64 {
-		t, _ := strconv.ParseFloat(text, 64)
-		return t
-	}
+	// ffmpeg would count from the place that was sought, rounded to the track's ticks. It is told to keep the file's own stamps.
+	start, _ := strconv.ParseFloat(p.track.Start, 64)
 	later, h := *p, p.in.handover(reading, p.track.Codec)
-	h.options["ss"], later.through = seconds(to), &h
-	// ffmpeg counts from the place that was sought, and that from the earliest start of any track.
-	later.clock.sought, later.clock.origin = true, unit.Seconds(max(0, start(p.track.Start)-start(p.file.Format.Start)))-to
+	h.options["ss"], h.options["copyts"], later.through = seconds(to), "", &h
+	later.clock.sought, later.clock.origin = true, unit.Seconds(start)
 	return &later
 }

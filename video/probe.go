@@ -24,7 +24,6 @@ type probed struct {
 	Streams []stream
 	Format  struct {
 		Name     string `json:"format_name"`
-		Start    string `json:"start_time"`
 		Duration string
 		Tags     map[string]string
 	}

@@ -87,6 +87,10 @@ func (c *channel) measureTilts(tilts []complex128) {
 	}
 }
 
+// mayBeOffCentre reports whether the tilts of a clean lamp may mislead. If the shutter always cuts a lamp at one place,
+// its track can settle on one part of it, and then HF, which lights all of it, looks tilted.
+func (c *channel) mayBeOffCentre() bool { return c.steepest > 0 && c.ownNoise < leastNoise }
+
 // apart is how much two samples differ, near 1 for lit and dark.
 func (c *channel) apart(i, j int) float64 {
 	return math.Hypot(float64(c.levels[i]-c.levels[j]), min(c.steepest, 0.5)*(c.tilts[i]-c.tilts[j]))

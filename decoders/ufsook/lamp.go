@@ -48,7 +48,11 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	for _, nominal := range rates {
 		l, step := &lamp{light: s.Light, series: s, nominal: nominal, lead: math.Inf(-1)}, max(1, dsp.Round(g.Period.Rate()/nominal))
 		for first := 0; first < min(step, mostChannels, len(s.Level)-2*step); first++ {
-			c.addChannel(l, g, newChannel(s, g, first, step, nominal), tried*len(rates))
+			ch := newChannel(s, g, first, step, nominal)
+			if c.addChannel(l, g, ch, tried*len(rates)); len(l.frames) == 0 && ch.mayBeOffCentre() {
+				ch.steepest, ch.tilts = 0, make([]float64, len(ch.tilts))
+				c.addChannel(l, g, ch, 2*tried*len(rates))
+			}
 		}
 		// A slower rate has its lead from a smaller share of the samples.
 		if len(l.frames) > 0 && (len(best.frames) == 0 || l.lead > proof.Convincing && l.lead/float64(l.nominal) > best.lead/float64(best.nominal)) {

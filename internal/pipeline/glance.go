@@ -1,11 +1,14 @@
 package pipeline
 
 import (
+	"context"
+	"errors"
 	"io"
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/pipeline/analyze"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
@@ -18,20 +21,18 @@ var glances = video.Glances{Every: 10, Length: 0.8}
 type glance struct {
 	decoders.Interval
 	frames int
-	// promising says that it may show a transmitter.
-	promising bool
+	// promising says that it shows a transmitter, and doubtful that it takes a longer look to tell.
+	promising, doubtful bool
 }
 
 // glanceAt reads the glance that has begun.
 func glanceAt(frames *glanceReader, options Options) (glance, report.Video, error) {
 	keyed := false
-	g, err := newGatherer(Options{
-		Modes: options.Modes, Settings: options.Settings, ROI: options.ROI, RowTime: options.RowTime, Lens: options.Lens, Progress: options.Progress,
-		Signals: func(w *decoders.Window, _ int) error {
-			keyed = keyed || slices.ContainsFunc(w.Lights, func(l *decoders.Light) bool { return mayBeKeyed(w, l) })
-			return nil
-		},
-	})
+	options.Signals = func(w *decoders.Window, _ int) error {
+		keyed = keyed || slices.ContainsFunc(w.Lights, func(l *decoders.Light) bool { return mayBeKeyed(w, l) })
+		return nil
+	}
+	g, err := newGatherer(options)
 	if err != nil {
 		return glance{}, report.Video{}, err
 	}
@@ -42,7 +43,29 @@ func glanceAt(frames *glanceReader, options Options) (glance, report.Video, erro
 	if err != nil {
 		return glance{}, report.Video{}, err
 	}
-	return glance{decoders.Interval{Start: g.times[0], End: g.latest}, r.Video.Frames, keyed || len(r.Sources) > 0}, r.Video, nil
+	return glance{decoders.Interval{Start: g.times[0], End: g.latest}, r.Video.Frames, r.Decoded(), keyed || len(r.Sources) > 0}, r.Video, nil
+}
+
+// lookLonger reports whether the seconds from a glance on show a mode, a chip clock or changing tones. An indicator or a dimmer has none.
+func lookLonger(ctx context.Context, path string, options Options, from unit.Seconds) (bool, error) {
+	// Most modes repeat their preamble within this time.
+	const long unit.Seconds = 3.5
+	options.From, options.To, options.seek = from, from+long, true
+	g, err := newGatherer(options)
+	if err != nil {
+		return false, err
+	}
+	r, err := g.decode(ctx, path)
+	if err != nil {
+		return false, errors.Unwrap(err)
+	}
+	return slices.ContainsFunc(r.Sources, func(s report.Source) bool {
+		if s.Mode != decoders.Unknown {
+			return true
+		}
+		a := g.lights[s.Lamps[0].Light].analysis
+		return a != nil && (a.Kind == analyze.Chips || a.Kind == analyze.Tones)
+	}), nil
 }
 
 // mayBeKeyed asks less of a light than a rhythm, which a glance is too short to show.

@@ -19,6 +19,11 @@ func Run(ctx context.Context, path string, options Options) (*report.Report, err
 	if options.Skim {
 		return skim(ctx, path, options)
 	}
+	return g.decode(ctx, path)
+}
+
+func (g *gatherer) decode(ctx context.Context, path string) (*report.Report, error) {
+	options := &g.options
 	ctx, interrupt := context.WithCancel(ctx)
 	defer interrupt()
 	reader, err := video.Open(ctx, path, video.Options{

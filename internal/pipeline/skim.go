@@ -183,8 +183,15 @@ func survey(ctx context.Context, path string, options Options) (*overview, error
 	if options.To > 0 {
 		s.whole.End = min(s.whole.End, options.To)
 	}
+	plain := Options{
+		Modes: options.Modes, Settings: options.Settings, ROI: options.ROI, RowTime: options.RowTime, CaptureRate: options.CaptureRate,
+		Lens: options.Lens, Progress: options.Progress,
+	}
 	for frames := newGlanceReader(reader); frames.nextGlance(); {
-		g, seen, err := glanceAt(frames, options)
+		g, seen, err := glanceAt(frames, plain)
+		if err == nil && g.doubtful && !g.promising {
+			g.promising, err = lookLonger(ctx, path, plain, g.Start)
+		}
 		if err != nil {
 			return nil, err
 		}
