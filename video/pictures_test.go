@@ -155,6 +155,7 @@ func FuzzHEIC(f *testing.F) {
 		pictures.KindOf(data)
 		pictures.IndexComesLast(bytes.NewReader(data))
 		if p, err := pictures.OpenHEIC(bytes.NewReader(data), int64(len(data))); err == nil {
+			p.Origin()
 			if _ = p.WriteTiles(io.Discard); p.Columns < 1 || p.Rows < 1 || strings.ContainsAny(strings.Join(p.Filters, ""), ",;'[ ") {
 				t.Errorf("%+v was taken", p)
 			}
@@ -167,6 +168,7 @@ func FuzzTIFF(f *testing.F) {
 	f.Add(tiffOf(binary.LittleEndian, false, page, page))
 	f.Add(append(tiffOf(binary.BigEndian, true, page), "cd"...))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		pictures.OriginIn(bytes.NewReader(data), int64(len(data)))
 		stack, err := pictures.OpenTIFF(bytes.NewReader(data), int64(len(data)))
 		if err != nil {
 			return
