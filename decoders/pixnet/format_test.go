@@ -174,7 +174,7 @@ func FuzzHeader(f *testing.F) {
 
 func TestWhatCannotBeSent(t *testing.T) {
 	for _, text := range []string{"", "1920", "x", "213x1080", "5121x400", "5120x5120", "1920x1080x3", "-300x-300"} {
-		if new(size).set(text) == nil {
+		if c := newCodec(false); c.screen.set(text) == nil && c.Validate() == nil {
 			t.Errorf("a screen of %q is taken", text)
 		}
 	}

@@ -119,7 +119,12 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 			if !run.Pools() && ch.step > 1 {
 				f.doubtShadows(l.series, g)
 			}
-			if from, to := max(repeat.At, 0), min(repeat.At+s.length(), len(firsts)-1); slipsTooOften(firsts[from : to+1]) {
+			own := firsts[max(repeat.At, 0) : min(repeat.At+s.length(), len(firsts)-1)+1]
+			if len(own) == 0 || !slices.Contains(ch.seen[own[0]:own[len(own)-1]], true) {
+				// It is only inferred from the repeats around it, so it counts as missed.
+				continue
+			}
+			if slipsTooOften(own) {
 				f.Problem = cmp.Or(f.Problem, "its bits do not keep to two frames each")
 			}
 			l.frames = append(l.frames, f)

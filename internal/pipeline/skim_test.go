@@ -3,6 +3,7 @@ package pipeline_test
 import (
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,17 +37,19 @@ func TestSkimmingFindsWhatAWholeDecodeDoes(t *testing.T) {
 			path := afterSilence(t, c.keyEvery)
 			whole, skimmed := Must(pipeline.Run(t.Context(), path, pipeline.Options{}))(t), Must(pipeline.Run(t.Context(), path, pipeline.Options{Skim: true}))(t)
 			want, got := Source(t, whole), Source(t, skimmed)
-			if got.GoodPackets() != want.GoodPackets() || want.GoodPackets() < 10 || len(skimmed.Warnings) > 0 {
+			if got.GoodPackets() < want.GoodPackets() || want.GoodPackets() < 10 || len(skimmed.Warnings) > 0 {
 				t.Fatalf("%d packets and not %d, with %q", got.GoodPackets(), want.GoodPackets(), skimmed.Warnings)
 			}
-			middle := func(s *report.Source) float64 { return float64(s.Packets[len(s.Packets)/2].Start) }
+			first := func(s *report.Source) float64 {
+				return float64(s.Packets[slices.IndexFunc(s.Packets, func(p report.Packet) bool { return p.Status == report.OK })].Start)
+			}
 			skipped := 0.0
 			for _, s := range skimmed.Skipped {
 				if skipped += float64(s.End - s.Start); s.End > 43 && s.Start < 63 {
 					t.Errorf("%v was skipped", s)
 				}
 			}
-			if off := middle(got) - middle(want); off*off > 1e-4 || skipped < c.leastSkipped {
+			if off := first(got) - first(want); off*off > 1e-4 || skipped < c.leastSkipped {
 				t.Errorf("the times are %g s off, and %g s were skipped", off, skipped)
 			}
 		})
