@@ -7,23 +7,23 @@ import (
 )
 
 // acquire finds the grid of a panel, and which way round it is. It is nil if the panel shows no symbols. The thesis's
-// shape of symbol is tried first, since the search for any other takes many times as long.
-func acquire(p *decoders.Panel) *geometry {
+// shape of symbol is tried first, since the search for any other takes many times as long. guessed says that it took that search.
+func acquire(p *decoders.Panel) (g *geometry, guessed bool) {
 	c := p.Corners
 	across, down := seamsOf(p, c), seamsOf(p, [4]unit.Point{c[0], c[3], c[2], c[1]})
 	usual := thesisShape.margin()
 	if columns, _ := across.count(usual, true); columns > 0 {
 		rows, _ := down.count(usual, true)
 		if g := orient(p, grid{columns, rows}, usual); g != nil {
-			return g
+			return g, false
 		}
 	}
 	for _, guess := range guessShapes(across, down) {
 		if g := orient(p, guess.grid, guess.margin); g != nil {
-			return g
+			return g, true
 		}
 	}
-	return nil
+	return nil, false
 }
 
 // orient finds the way round in which a grid, counted from the panel's first corner, shows pilots.

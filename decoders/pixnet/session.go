@@ -78,7 +78,7 @@ func (s *session) glance(p *decoders.Panel) bool {
 
 func (s *session) read(p *decoders.Panel) bool {
 	if s.geometry == nil || s.geometry.view(p).survey(s.looks, len(s.geometry.supers)) < leastFound {
-		g := acquire(p)
+		g, guessed := acquire(p)
 		if g == nil {
 			return false
 		}
@@ -86,7 +86,12 @@ func (s *session) read(p *decoders.Panel) bool {
 		if g.view(p).survey(looks, len(g.supers)) == 0 {
 			return false
 		}
-		s.geometry, s.looks = g, looks
+		// Among so many shapes, another screen's cells now and then look like pilots. Only a header proves a guess.
+		before, looksBefore := s.geometry, s.looks
+		if s.geometry, s.looks = g, looks; guessed && len(s.sheets()) == 0 {
+			s.geometry, s.looks = before, looksBefore
+			return false
+		}
 	}
 	sheets := s.sheets()
 	// The prefix was only measured, which is enough for the low frequencies that hold the header. That gives it exactly.

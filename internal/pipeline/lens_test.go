@@ -19,7 +19,7 @@ func calibrated(t *testing.T, width, height int, barrel float64) *optics.Calibra
 	for i := range radii {
 		seen := float64(i+1) / radii
 		straight := seen * (1 + barrel*seen*seen)
-		terms.SetRow(i, []float64{math.Pow(straight, 3), math.Pow(straight, 5), math.Pow(straight, 7)})
+		terms.SetRow(i, []float64{straight * straight * straight, math.Pow(straight, 5), math.Pow(straight, 7)})
 		bends.SetVec(i, seen-straight)
 	}
 	var k mat.VecDense
