@@ -42,7 +42,7 @@ func (in *input) handover(p purpose, codec string) handover {
 		}
 	case in.series != nil:
 		format, h.options["c:v"], h.options["probesize"] = "ivf", codec, leastProbeBytes
-		h.feed = func(ctx context.Context, w io.Writer) error { return writePictures(w, in.series.all(ctx, p)) }
+		h.feed = func(ctx context.Context, w io.Writer) error { return writePictures(w, codec, in.series.all(ctx, p)) }
 	case in.photo != nil:
 		format, h.feed = "hevc", func(_ context.Context, w io.Writer) error { return in.photo.WriteTiles(w) }
 	case in.length > 0:

@@ -33,8 +33,13 @@ func writeIVFFrame(w io.Writer, data []byte, tick int64) error {
 }
 
 // writePictures writes compressed pictures, one at each tick of the default rate. ffmpeg must be told their codec.
-func writePictures(w io.Writer, all iter.Seq2[[]byte, error]) error {
-	if err := writeIVFHeader(w, "\x00\x00\x00\x00", image.Point{}, int(defaultRate)); err != nil {
+func writePictures(w io.Writer, codec string, all iter.Seq2[[]byte, error]) error {
+	tag := "\x00\x00\x00\x00"
+	if codec == "png" {
+		// IVF marks no key frames. Without this tag, ffmpeg takes each PNG for a difference from the one before.
+		tag = "MPNG"
+	}
+	if err := writeIVFHeader(w, tag, image.Point{}, int(defaultRate)); err != nil {
 		return err
 	}
 	var tick int64

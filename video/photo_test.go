@@ -3,6 +3,7 @@ package video
 import (
 	"encoding/binary"
 	"math"
+	"path/filepath"
 	"slices"
 	"testing"
 )
@@ -51,11 +52,7 @@ func TestPhotosDecodeHereAsFFmpegDecodesThem(t *testing.T) {
 			t.Fatalf("photo %d has another layout", i)
 		}
 		theirs.Close()
-		off := 0.0
-		for j := range got.data {
-			off += math.Abs(float64(got.data[j])-float64(want.data[j])) / float64(len(got.data))
-		}
-		if off > 0.5 {
+		if off := levelsApart(got, want); off > 0.5 {
 			t.Errorf("photo %d is %.2f levels off", i, off)
 		}
 	}
@@ -89,4 +86,23 @@ func TestTheDateAndPositionAreReadFromTheTags(t *testing.T) {
 			t.Errorf("%s gives %v at %v, %v", path, got.Recorded, position, err)
 		}
 	}
+}
+
+func TestEachPictureOfAFolderIsReadAsItIsAlone(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []string{"png", "jpg", "bmp", "tif", "webp", "ppm"} {
+		folder := t.TempDir()
+		ffmpegMakes(t, filepath.Join(folder, "%d."+kind), "-f lavfi -i testsrc2=s=64x48:r=4:d=1 -f image2 "+map[string]string{"webp": "-c:v libwebp"}[kind])
+		all, alone := readAll(t, folder, Options{}), readAll(t, filepath.Join(folder, "4."+kind), Options{})
+		if off := levelsApart(all.last, alone.last); len(all.frames) != 4 || off > 0.5 {
+			t.Errorf("of %d %s pictures, the last is %.2f levels off", len(all.frames), kind, off)
+		}
+	}
+}
+
+func levelsApart(a, b *Frame) (mean float64) {
+	for i := range a.data {
+		mean += math.Abs(float64(a.data[i])-float64(b.data[i])) / float64(len(a.data))
+	}
+	return mean
 }
