@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/base/spool"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
@@ -56,8 +57,11 @@ func decodeAround(ctx context.Context, path string, options Options, stretches [
 			narrowed.To = span.End
 		}
 		r, err := Run(ctx, path, narrowed)
-		if err != nil {
-			return nil, err
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		} else if err != nil {
+			// A damaged stretch does not cost the others.
+			r = &report.Report{Warnings: []string{fmt.Sprintf("from %.0f to %.0f s: %v", float64(span.Start), float64(span.End), errors.Unwrap(err))}}
 		}
 		if wider := widened(span, r, whole); wider != span {
 			stretches = slices.Insert(stretches, 0, wider)
@@ -174,6 +178,9 @@ func join(r, later *report.Report) {
 
 // survey takes the glances. Its errors do not name the file.
 func survey(ctx context.Context, path string, options Options) (*overview, error) {
+	if spool.IsPipe(path) {
+		return nil, video.ErrNoGlances
+	}
 	reader, err := video.Open(ctx, path, video.Options{CaptureRate: options.CaptureRate, From: options.From, To: options.To, Fields: true, Glances: glances})
 	if err != nil {
 		return nil, errors.Unwrap(err)
