@@ -83,7 +83,11 @@ func Open(ctx context.Context, path string, options Options) (*Reader, error) {
 }
 
 func (r *Reader) start() (err error) {
-	if own := r.in.decodeHere(r.ctx); own != nil && r.options.Glances == (Glances{}) {
+	var own *photo
+	if r.options.Glances == (Glances{}) {
+		own = r.in.decodeHere(r.ctx)
+	}
+	if own != nil {
 		r.frames, r.plan = own, &plan{in: r.in, file: &probed{}}
 		r.Info, r.step = Info{Still: true, Frames: 1, Turns: r.in.orientation.Turns(), CaptureRate: r.options.CaptureRate}, defaultRate.Period()
 	} else if err := r.startFFmpeg(); err != nil {

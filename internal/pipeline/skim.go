@@ -9,6 +9,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/spool"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/report"
 	"github.com/occkit/occkit/video"
 )
@@ -118,7 +119,7 @@ func (s *overview) report(path string, parts []part) *report.Report {
 	r := &report.Report{Schema: report.Schema, File: path, Video: s.video, Warnings: []string{}, Sources: []report.Source{}}
 	skip := func(from, to unit.Seconds) {
 		if to > from {
-			r.Skipped = append(r.Skipped, decoders.Interval{Start: rounded(from), End: rounded(to)})
+			r.Skipped = append(r.Skipped, decoders.Interval{Start: dsp.RoundTo(from, 3), End: dsp.RoundTo(to, 3)})
 		}
 	}
 	reached, warnings := s.whole.Start, []string{s.damage}
@@ -145,8 +146,6 @@ func (s *overview) report(path string, parts []part) *report.Report {
 	}
 	return r
 }
-
-func rounded(t unit.Seconds) unit.Seconds { return unit.Seconds(int64(t*1000+0.5)) / 1000 }
 
 // join adds a later part's results to a report, and numbers its sources and lights on from the report's.
 func join(r, later *report.Report) {

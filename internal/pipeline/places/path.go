@@ -3,7 +3,6 @@ package places
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/num/quat"
@@ -12,11 +11,6 @@ import (
 	"github.com/occkit/occkit/internal/signal/optics"
 	"github.com/occkit/occkit/report"
 )
-
-// rounded keeps so many digits after the point.
-func rounded[T ~float64](v T, digits int) T {
-	return T(math.Round(float64(v)*math.Pow10(digits)) / math.Pow10(digits))
-}
 
 // locateCamera fills in the report's path, and its camera from the frame with the most lamps.
 func locateCamera(r *report.Report, anchors []anchor, rec *Recording) {
@@ -50,7 +44,7 @@ func locateCamera(r *report.Report, anchors []anchor, rec *Recording) {
 	}
 	describePath(r, solution.Path)
 	if rec.Lens == nil {
-		r.Camera.Focal = rounded(solution.Camera.Lens.Focal(), 1)
+		r.Camera.Focal = dsp.RoundTo(solution.Camera.Lens.Focal(), 1)
 	}
 }
 
@@ -69,15 +63,15 @@ func describePath(r *report.Report, path []optics.Fix) {
 			residuals = append(residuals, fix.Residual)
 		}
 		r.Path = append(r.Path, report.Pose{
-			Time: rounded(fix.Time, 6), Frame: fix.Frame, X: rounded(fix.Position.X, 4), Y: rounded(fix.Position.Y, 4), Z: rounded(fix.Position.Z, 4),
-			QX: rounded(q.Imag, 6), QY: rounded(q.Jmag, 6), QZ: rounded(q.Kmag, 6), QW: rounded(q.Real, 6), Error: rounded(fix.Deviation, 4), Lamps: fix.Lamps,
+			Time: dsp.RoundTo(fix.Time, 6), Frame: fix.Frame, X: dsp.RoundTo(fix.Position.X, 4), Y: dsp.RoundTo(fix.Position.Y, 4), Z: dsp.RoundTo(fix.Position.Z, 4),
+			QX: dsp.RoundTo(q.Imag, 6), QY: dsp.RoundTo(q.Jmag, 6), QZ: dsp.RoundTo(q.Kmag, 6), QW: dsp.RoundTo(q.Real, 6), Error: dsp.RoundTo(fix.Deviation, 4), Lamps: fix.Lamps,
 		})
 		if cmp.Or(fix.Lamps-path[best].Lamps, fix.Lit-path[best].Lit) > 0 {
 			best = i
 		}
 	}
 	p := r.Path[best]
-	r.Camera = &report.Camera{X: p.X, Y: p.Y, Z: p.Z, Frame: p.Frame, Lamps: p.Lamps, Error: p.Error, Residual: rounded(path[best].Residual, 4)}
+	r.Camera = &report.Camera{X: p.X, Y: p.Y, Z: p.Z, Frame: p.Frame, Lamps: p.Lamps, Error: p.Error, Residual: dsp.RoundTo(path[best].Residual, 4)}
 	if usual := dsp.Median(append(residuals, r.Camera.Residual)); usual > poorFit {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the lamps lie %.0f pixels from where the map puts them: check the map, and --lens or --fov", usual))
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/internal/signal/optics"
 	"github.com/occkit/occkit/report"
 )
@@ -50,12 +51,12 @@ func trackOf(views []optics.View, lens *optics.Lens) (track []report.Sighting) {
 		}
 		times, ranges = append(times, v.Time), append(ranges, distance)
 		track = append(track, report.Sighting{
-			Time: rounded(v.Time, 6), Lamps: len(v.Sightings),
-			Bearing: rounded(math.Atan2(towards.X, towards.Z)*180/math.Pi, 2), Elevation: rounded(-math.Asin(towards.Y)*180/math.Pi, 2),
+			Time: dsp.RoundTo(v.Time, 6), Lamps: len(v.Sightings),
+			Bearing: dsp.RoundTo(math.Atan2(towards.X, towards.Z)*180/math.Pi, 2), Elevation: dsp.RoundTo(-math.Asin(towards.Y)*180/math.Pi, 2),
 		})
 	}
 	for i, distance := range optics.Steady(times, ranges, steadyFor) {
-		track[i].Range = rounded(distance, 3)
+		track[i].Range = dsp.RoundTo(distance, 3)
 	}
 	return track
 }

@@ -163,3 +163,8 @@ func Crossings(values []float32, level float32) (count int) {
 	}
 	return count
 }
+
+// RoundTo keeps so many digits after the point.
+func RoundTo[T ~float64](v T, digits int) T {
+	return T(math.Round(float64(v)*math.Pow10(digits)) / math.Pow10(digits))
+}
