@@ -166,22 +166,31 @@ func cellRatios(d still, delta float64, columns, rows int) []float32 {
 		own[i] = likelihood(float64(v)-delta, greyScatter) - likelihood(float64(v), greyScatter)
 	}
 	copy(beliefs, own)
-	// send passes what a cell believes to a neighbour that is a step brighter, and side says from where.
-	send := func(from, to, side int, step float64) {
-		belief, same := beliefs[from]-messages[from][side^1], likelihood(step, stepScatter)
-		message := max(likelihood(step-delta, stepScatter), belief+same) - max(same, belief+likelihood(step+delta, stepScatter))
+	// send passes what a cell believes to a neighbour, and side says from where. The others are the likelihoods that
+	// the neighbour is the brighter, as bright, and the darker.
+	send := func(from, to, side int, brighter, same, darker float64) {
+		belief := beliefs[from] - messages[from][side^1]
+		message := max(brighter, belief+same) - max(same, belief+darker)
 		beliefs[to] += (message - messages[to][side]) / 2
 		messages[to][side] += (message - messages[to][side]) / 2
 	}
+	type border struct {
+		from, to, axis  int
+		up, level, down float64
+	}
+	borders := make([]border, 0, 2*n)
 	isCorner := func(i int) bool { return (i%columns == 0 || i%columns == columns-1) && (i < columns || i >= n-columns) }
-	for range rounds {
-		for i := range n {
-			for axis, next := range [2]int{i + 1, i + columns} {
-				if next < n && (axis == 1 || next%columns != 0) && !isCorner(i) && !isCorner(next) {
-					send(i, next, 2*axis, float64(d[1+axis][i]))
-					send(next, i, 2*axis+1, -float64(d[1+axis][i]))
-				}
+	for i := range n {
+		for axis, next := range [2]int{i + 1, i + columns} {
+			if step := float64(d[1+axis][i]); next < n && (axis == 1 || next%columns != 0) && !isCorner(i) && !isCorner(next) {
+				borders = append(borders, border{i, next, axis, likelihood(step-delta, stepScatter), likelihood(step, stepScatter), likelihood(step+delta, stepScatter)})
 			}
+		}
+	}
+	for range rounds {
+		for _, b := range borders {
+			send(b.from, b.to, 2*b.axis, b.up, b.level, b.down)
+			send(b.to, b.from, 2*b.axis+1, b.down, b.level, b.up)
 		}
 	}
 	ratios := make([]float32, n)

@@ -162,6 +162,8 @@ func (a *Area) add(s sighting, cell float64) {
 		moved = moved.Plus(alongLines(s.axis, unit.Point{X: along}))
 	}
 	p.own, p.speed = p.own.Plus(moved), moved.Times(1/max(p.middle()-last.middle(), 1))
+	// Only the latest sighting is compared with the next.
+	last.listed = [2]cellLines{}
 	if p.shift = carried.Plus(p.own); a.sighted == 1 {
 		last.speed = p.speed
 	}
@@ -177,7 +179,7 @@ func (p *placed) slideTo(s *sighting, shift unit.Point, cell float64) (along flo
 		return 0, false
 	}
 	by := alongLines(s.axis, shift.Minus(p.shift)).Times(1 / cell)
-	before, now := runsAlong(p.cells, s.axis), runsAlong(s.cells, s.axis)
+	before, now := p.linesAlong(s.axis), s.linesAlong(s.axis)
 	var slides []float64
 	for i, runs := range now.runs {
 		if old := now.first + i - dsp.Round(by.Y) - before.first; old >= 0 && old < len(before.runs) && len(runs) > 0 && len(before.runs[old]) > 0 {

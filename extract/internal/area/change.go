@@ -157,10 +157,10 @@ func (b *block) alongLine(lines cellLines, line int, axis decoders.Axis, channel
 	}
 	var last [places]int
 	for k, v := range b.views {
-		plane, sum, size := cellsIn(v, channel), 0, 0
+		plane, offset, sum, size := cellsIn(v, channel), b.offsets[k], 0, 0
 		for j := range at {
-			now := plane.At(at[j].X+b.offsets[k].X, at[j].Y+b.offsets[k].Y)
-			sum, size, last[j] = sum+now-last[j], size+dsp.Abs(now-last[j]), now
+			now := plane.At(at[j].X+offset.X, at[j].Y+offset.Y)
+			sum, size, last[j] = sum+now-last[j], size+max(now-last[j], last[j]-now), now
 		}
 		if k > 0 {
 			visit(k, sum, size)
@@ -168,9 +168,8 @@ func (b *block) alongLine(lines cellLines, line int, axis decoders.Axis, channel
 	}
 }
 
-func (b *block) behaviourOf(p pixels.Patch, axis decoders.Axis, channel scene.Channel) (h behaviour) {
+func (b *block) behaviourOf(lines cellLines, axis decoders.Axis, channel scene.Channel) (h behaviour) {
 	const mostLines, fewestCells = 24, 2
-	lines := runsAlong(p, axis)
 	var common, all, travelled, ranges float64
 	steps := make([]float64, len(b.views))
 	for i := 0; i < len(lines.runs); i += 1 + len(lines.runs)/mostLines {
@@ -191,8 +190,8 @@ func (b *block) behaviourOf(p pixels.Patch, axis decoders.Axis, channel scene.Ch
 }
 
 // axisOf picks the axis whose lines change more as one. Lean is how much better it fits, and below 0 for columns.
-func (b *block) axisOf(p pixels.Patch, channel scene.Channel) (axis decoders.Axis, best behaviour, lean float64) {
-	rows, columns := b.behaviourOf(p, decoders.Rows, channel), b.behaviourOf(p, decoders.Columns, channel)
+func (b *block) axisOf(alongRows, alongColumns cellLines, channel scene.Channel) (axis decoders.Axis, best behaviour, lean float64) {
+	rows, columns := b.behaviourOf(alongRows, decoders.Rows, channel), b.behaviourOf(alongColumns, decoders.Columns, channel)
 	if lean = rows.coherence - columns.coherence; lean < 0 {
 		return decoders.Columns, columns, lean
 	}

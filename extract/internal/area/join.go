@@ -42,7 +42,7 @@ func (f *finder) belongTogether(a, b *sighting) bool {
 	if math.Abs(b.lean) > math.Abs(a.lean) {
 		axis = b.axis
 	}
-	upper, lower := runsAlong(a.cells, axis), runsAlong(b.cells, axis)
+	upper, lower := a.linesAlong(axis), b.linesAlong(axis)
 	if lower.first < upper.first {
 		upper, lower = lower, upper
 	}

@@ -26,8 +26,10 @@ const (
 // sighting is a large light as one block shows it, in the cells of the block's first frame.
 type sighting struct {
 	// cells are those to measure, and box is the light itself.
-	cells   pixels.Patch
-	box     unit.Box
+	cells pixels.Patch
+	box   unit.Box
+	// listed has the cells along rows and along columns, once they have been asked for.
+	listed  [2]cellLines
 	axis    decoders.Axis
 	channel scene.Channel
 	// change is the light's usual change in coded levels, and lean how much better rows fit than columns.
@@ -39,6 +41,18 @@ type sighting struct {
 	wall, onRim bool
 	// first is the block's first frame, and frames its length.
 	first, frames int
+}
+
+// linesAlong lists the cells along the lines of an axis.
+func (s *sighting) linesAlong(axis decoders.Axis) cellLines {
+	lines := &s.listed[0]
+	if axis == decoders.Columns {
+		lines = &s.listed[1]
+	}
+	if lines.runs == nil {
+		*lines = runsAlong(s.cells, axis)
+	}
+	return *lines
 }
 
 // finder looks for large lights: areas in which whole lines change together.
@@ -70,7 +84,7 @@ func (f *finder) find(views []*scene.View, roi unit.Box, ignored []unit.Box) (si
 	slices.SortStableFunc(parts, func(a, b sighting) int { return cmp.Compare(b.strength(), a.strength()) })
 	for _, s := range f.join(parts) {
 		if max(s.box.W, s.box.H) >= leastStripedLines && !slices.ContainsFunc(sightings, func(o sighting) bool { return isGlareOf(s.box, s.change, o.box, o.change) }) {
-			s.solid = min(meanRun(runsAlong(s.cells, s.axis))*float64(v.Cell), s.box.W, s.box.H) > v.LargestPoint()
+			s.solid = min(meanRun(s.linesAlong(s.axis))*float64(v.Cell), s.box.W, s.box.H) > v.LargestPoint()
 			f.moveToRim(&s)
 			sightings = append(sightings, s)
 		}
@@ -185,16 +199,14 @@ func (f *finder) parted(m *changeMap, patch pixels.Patch, highest byte) []sighti
 
 // absorb adds another part of the same light in the same block.
 func (s *sighting) absorb(o *sighting) {
-	s.cells.Runs = slices.Clip(s.cells.Runs)
-	for _, r := range o.cells.Runs {
-		s.cells.Add(r)
-	}
+	s.cells.Runs, s.listed = slices.Concat(s.cells.Runs, o.cells.Runs), [2]cellLines{}
+	s.cells.Bounds, s.cells.Area = s.cells.Bounds.Union(o.cells.Bounds), s.cells.Area+o.cells.Area
 	s.box = s.box.Union(o.box)
 }
 
 func (f *finder) sightingOf(p pixels.Patch, channel scene.Channel) sighting {
 	s := sighting{cells: p, box: f.boxOf(p), channel: channel, change: usual(f.change, p), first: f.views[0].Number, frames: len(f.views)}
-	s.axis, s.behaviour, s.lean = f.axisOf(p, channel)
+	s.axis, s.behaviour, s.lean = f.axisOf(s.linesAlong(decoders.Rows), s.linesAlong(decoders.Columns), channel)
 	return s
 }
 
@@ -225,7 +237,7 @@ func (f *finder) moveToRim(s *sighting) {
 	}
 	// Each side needs a cell or more of glare on every line.
 	if rim.Area > bounds.Dx()+bounds.Dy() && usual(f.change, rim) >= max(strongGlare, clearlyMore*usual(f.change, core)) {
-		s.cells, s.box, s.onRim = rim, f.boxOf(core), true
+		s.cells, s.listed, s.box, s.onRim = rim, [2]cellLines{}, f.boxOf(core), true
 		s.solid = min(s.box.W, s.box.H) > f.views[0].LargestPoint()
 	}
 }

@@ -2,8 +2,9 @@ package pixels
 
 import (
 	"bytes"
-	"crypto/subtle"
 	"image"
+	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -72,23 +73,37 @@ func (p Plane) Brightest() (at image.Point, value byte) {
 
 // Transposed is the patch with x and y swapped.
 func (p *Patch) Transposed() (turned Patch) {
-	// A blank row before and after closes every column.
-	filled := Plane{W: p.Bounds.Dx(), H: p.Bounds.Dy() + 2}
-	filled.Pix = make([]byte, filled.W*filled.H)
-	corner := p.Bounds.Min.Sub(image.Pt(0, 1))
+	// Each row is a set of bits. A blank row before and after closes every column.
+	words := p.Bounds.Dx()/64 + 1
+	rows, corner := make([]uint64, words*(p.Bounds.Dy()+2)), p.Bounds.Min
 	for _, r := range p.Runs {
-		filled.Fill(image.Rect(r.From, r.Y, r.To, r.Y+1).Sub(corner), 1)
+		setBits(rows[(r.Y-corner.Y+1)*words:], r.From-corner.X, r.To-corner.X)
 	}
-	changes := Plane{W: filled.W, H: filled.H - 1, Pix: make([]byte, len(filled.Pix)-filled.W)}
-	subtle.XORBytes(changes.Pix, filled.Pix[filled.W:], filled.Pix)
-	starts := make([]int, filled.W)
-	turned.Runs = make([]Run, 0, len(p.Runs))
-	for i := changes.NextLit(0); i < len(changes.Pix); i = changes.NextLit(i + 1) {
-		if x, y := i%filled.W, p.Bounds.Min.Y+i/filled.W; filled.Pix[i] == 0 {
-			starts[x] = y
-		} else {
-			turned.Add(Run{Y: corner.X + x, From: starts[x], To: y})
+	count := 0
+	for i, below := range rows[words:] {
+		count += bits.OnesCount64(rows[i] &^ below)
+	}
+	starts := make([]int, p.Bounds.Dx())
+	turned.Runs, turned.Bounds = make([]Run, 0, count), image.Rect(corner.Y, corner.X, p.Bounds.Max.Y, p.Bounds.Max.X)
+	for y := range p.Bounds.Dy() + 1 {
+		for word, above := range rows[y*words:][:words] {
+			for changes := above ^ rows[(y+1)*words+word]; changes != 0; changes &= changes - 1 {
+				bit := bits.TrailingZeros64(changes)
+				if x := 64*word + bit; above>>bit&1 == 0 {
+					starts[x] = y
+				} else {
+					turned.Runs, turned.Area = append(turned.Runs, Run{corner.X + x, corner.Y + starts[x], corner.Y + y}), turned.Area+y-starts[x]
+				}
+			}
 		}
 	}
 	return turned
+}
+
+func setBits(words []uint64, from, to int) {
+	for from < to {
+		count := min(to-from, 64-from%64)
+		words[from/64] |= math.MaxUint64 >> (64 - count) << (from % 64)
+		from += count
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"image"
+	"math"
 	"slices"
 )
 
@@ -57,12 +58,15 @@ func (p Plane) Fill(r image.Rectangle, value byte) {
 	r = r.Intersect(p.Bounds())
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		row := p.Row(y)[r.Min.X:r.Max.X]
-		if y > r.Min.Y {
+		switch {
+		case value == 0:
+			clear(row)
+		case y > r.Min.Y:
 			copy(row, p.Row(r.Min.Y)[r.Min.X:])
-			continue
-		}
-		for x := range row {
-			row[x] = value
+		default:
+			for x := range row {
+				row[x] = value
+			}
 		}
 	}
 }
@@ -96,12 +100,40 @@ func (p Plane) Subtract(src Plane) { subtract(p.Pix, src.Pix) }
 
 func (p Plane) combine(src Plane, offset image.Point, kernel func(dst, src []byte)) {
 	r := p.Bounds().Intersect(src.Bounds().Sub(offset))
-	if r.Dx() == p.W && p.W == src.W {
-		kernel(p.Pix[r.Min.Y*p.W:r.Max.Y*p.W], src.Pix[(r.Min.Y+offset.Y)*p.W:])
+	if r.Empty() {
 		return
 	}
-	for y := r.Min.Y; y < r.Max.Y; y++ {
-		kernel(p.Row(y)[r.Min.X:r.Max.X], src.Row(y + offset.Y)[r.Min.X+offset.X:])
+	from := (r.Min.Y+offset.Y)*src.W + r.Min.X + offset.X
+	if gap := p.W - r.Dx(); p.W == src.W && gap <= wordBytes && p.W >= wordBytes && r.Dy() <= mostJoinedRows {
+		combineJoined(p.Pix[r.Min.Y*p.W+r.Min.X:(r.Max.Y-1)*p.W+r.Max.X], src.Pix[from:], r.Dx(), gap, kernel)
+		return
+	}
+	for y := r.Min.Y; y < r.Max.Y; y, from = y+1, from+src.W {
+		kernel(p.Row(y)[r.Min.X:r.Max.X], src.Pix[from:])
+	}
+}
+
+const wordBytes = 8
+
+// mostJoinedRows is enough for every reduced picture. Taller planes have rows that are long enough by themselves.
+const mostJoinedRows = 1024
+
+// combineJoined takes rows of a width, with gaps of up to a word between them, as one long row, and then puts the gaps
+// back. That is several times as fast as a call for each short row.
+func combineJoined(dst, src []byte, width, gap int, kernel func(dst, src []byte)) {
+	if gap == 0 {
+		kernel(dst, src)
+		return
+	}
+	var saved [mostJoinedRows]uint64
+	for row, end := 0, width+gap; end < len(dst); row, end = row+1, end+width+gap {
+		saved[row] = binary.LittleEndian.Uint64(dst[end-wordBytes:])
+	}
+	kernel(dst, src)
+	ofRow := uint64(math.MaxUint64) >> (8 * gap)
+	for row, end := 0, width+gap; end < len(dst); row, end = row+1, end+width+gap {
+		word := dst[end-wordBytes : end]
+		binary.LittleEndian.PutUint64(word, binary.LittleEndian.Uint64(word)&ofRow|saved[row]&^ofRow)
 	}
 }
 

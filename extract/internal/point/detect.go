@@ -3,6 +3,7 @@ package point
 import (
 	"cmp"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/occkit/occkit/extract/internal/pixels"
@@ -120,7 +121,7 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most in
 			continue
 		}
 		b, ok := d.examine(v, int(i))
-		ok = ok && !slices.ContainsFunc(blobs, func(o blob) bool { return o.holds(b.at) })
+		ok = ok && !anyHolds(blobs, b.at)
 		if tries.note(at, ok); !ok {
 			continue
 		}
@@ -133,6 +134,15 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most in
 }
 
 func (b *blob) holds(p unit.Point) bool { return unit.Around(b.at, b.w+1, b.h+1).Holds(p) }
+
+func anyHolds(blobs []blob, p unit.Point) bool {
+	for i := range blobs {
+		if b := &blobs[i]; math.Abs(b.at.X-p.X) <= b.w+1 && b.holds(p) {
+			return true
+		}
+	}
+	return false
+}
 
 // examine looks for a blob at a cell's brightest pixel, in the channel in which the cell changed most.
 func (d *detector) examine(v *scene.View, cell int) (blob, bool) {

@@ -2,7 +2,9 @@
 package dsp
 
 import (
+	"cmp"
 	"math"
+	"math/bits"
 	"math/cmplx"
 	"slices"
 )
@@ -15,9 +17,36 @@ func Quantile[T Real](values []T, share float64) T {
 	if len(values) == 0 {
 		return 0
 	}
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(sorted)-1)+0.5)]
+	var few [64]T
+	return nth(append(few[:0], values...), int(share*float64(len(values)-1)+0.5))
+}
+
+// nth is the value that sorting would put in place n. It sorts only as far as that needs (Hoare's selection).
+func nth[T Real](values []T, n int) T {
+	// Few values are sorted faster, and so are those on which the pivots keep failing.
+	const few = 12
+	for tries := 2 * bits.Len(uint(len(values))); len(values) > few && tries > 0; tries-- {
+		pivot, low, high := values[len(values)/2], 0, len(values)-1
+		for low <= high {
+			for cmp.Less(values[low], pivot) {
+				low++
+			}
+			for cmp.Less(pivot, values[high]) {
+				high--
+			}
+			if low <= high {
+				values[low], values[high] = values[high], values[low]
+				low, high = low+1, high-1
+			}
+		}
+		if n < low {
+			values = values[:low]
+		} else {
+			values, n = values[low:], n-low
+		}
+	}
+	slices.Sort(values)
+	return values[n]
 }
 
 // Median is the middle value, or 0 if there are none.
