@@ -13,6 +13,7 @@ import (
 	"github.com/occkit/occkit/extract/internal/pixels"
 	"github.com/occkit/occkit/extract/internal/point"
 	"github.com/occkit/occkit/extract/internal/scene"
+	"github.com/occkit/occkit/internal/base/abreast"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
@@ -155,10 +156,10 @@ func (l *Lights) search(ignored []decoders.Box) {
 		for _, box := range ignored {
 			l.ignored = append(l.ignored, box.Grow(margin*max(box.W, box.H)))
 		}
-		l.sight()
-		// New tracks start halfway back, so that they can grow both ways.
 		end, delay := l.film.End(), delayFor(l.window.Width, l.window.Height)
-		l.points.Link(end-point.LookAround, end-min(delay/2, mostLookAhead), l.hider())
+		l.sight(end - point.LookAround)
+		// New tracks start halfway back, so that they can grow both ways.
+		l.points.Link(end - min(delay/2, mostLookAhead))
 		l.measure(end - delay)
 	}
 }
@@ -166,20 +167,30 @@ func (l *Lights) search(ignored []decoders.Box) {
 // mostLookAhead is the number of frames after which a new track's way is as clear as it gets.
 const mostLookAhead = 24
 
-// sight takes the camera's motion out of the new frames, and finds the large lights in them.
-func (l *Lights) sight() {
+// sight takes the camera's motion out of the new frames, and finds the large lights in them. It also finds the blobs of
+// small lamps, in the frames before detected.
+func (l *Lights) sight(detected int) {
 	if l.points == nil {
 		l.points, l.areas = point.NewFollower(&l.film, l.roi), area.NewFollower(&l.film, l.roi)
 	}
 	striped := l.areas.Striped()
 	l.film.Steady(l.searched, slices.Concat(striped, l.points.Busy()))
-	l.areas.Sight(l.searched, l.ignored)
+	// Blobs depend on the large lights only where there are stripes. Mostly there are none, and both are sought at once.
+	isDetected := !l.areas.Hides()
+	if hide := l.hider(); isDetected {
+		abreast.Run(func() { l.points.Detect(detected, hide) }, func() { l.areas.Sight(l.searched, l.ignored) })
+	} else {
+		l.areas.Sight(l.searched, l.ignored)
+	}
 	// Stripes pass for the camera's motion until they are known.
 	if found := l.areas.Striped(); len(striped) == 0 && len(found) > 0 {
 		l.film.Steady(l.searched, slices.Concat(found, l.points.Busy()))
 		l.areas.Sight(l.searched, l.ignored)
+		isDetected = false
 	}
-	l.areas.Link()
+	if l.areas.Link(); !isDetected || l.areas.Hides() {
+		l.points.Detect(detected, l.hider())
+	}
 	l.searched = l.film.End()
 }
 
@@ -235,9 +246,11 @@ func (l *Lights) finish() {
 		return
 	}
 	if l.searched < l.film.End() {
-		l.sight()
+		l.sight(l.film.End())
+	} else {
+		l.points.Detect(l.film.End(), l.hider())
 	}
-	l.points.Link(l.film.End(), l.film.End(), l.hider())
+	l.points.Link(l.film.End())
 	l.measure(l.film.End())
 	for _, a := range l.areas.Areas() {
 		a.Close()

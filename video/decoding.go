@@ -25,7 +25,7 @@ type decoding struct {
 
 // process is a run of ffmpeg that writes each of the track's frames once to its standard output.
 func (p *plan) process(ctx context.Context, why purpose, output ...string) *process {
-	after := []string{"-map", "0:" + strconv.Itoa(p.track.Index), "-" + p.file.release().rateOption(), "passthrough", "-filter_threads", "1"}
+	after := []string{"-map", "0:v:" + strconv.Itoa(p.file.videoTracksBefore(p.track)), "-" + p.file.release().rateOption(), "passthrough", "-filter_threads", "1"}
 	if p.info.Still {
 		after = append(after, "-frames:v", "1")
 	}
@@ -36,10 +36,10 @@ func (p *plan) process(ctx context.Context, why purpose, output ...string) *proc
 	return processOn(ctx, "ffmpeg", []string{"-nostdin", "-nostats"}, from, append(append(after, output...), "pipe:1"))
 }
 
-// decode starts ffmpeg and waits for the size of the frames. The caller must close the result.
-func (p *plan) decode(ctx context.Context, why purpose, interlaced bool) (d *decoding, err error) {
-	d = &decoding{layout: p.track.layout(), clock: p.clock}
-	filters, marks := p.filters(d.layout, interlaced), newStampMarks()
+// decoding is the run that gives the plan's frames. It is not started yet.
+func (p *plan) decoding(ctx context.Context, why purpose, interlaced bool, marks stampMarks) *decoding {
+	d := &decoding{layout: p.track.layout(), clock: p.clock}
+	filters := p.filters(d.layout, interlaced)
 	if !p.info.Still {
 		filters = append([]string{marks.filters()}, filters...)
 	}
@@ -48,8 +48,17 @@ func (p *plan) decode(ctx context.Context, why purpose, interlaced bool) (d *dec
 	if !p.info.Still {
 		d.ffmpeg.log.stampMarks = marks
 	}
-	if d.pixels, err = d.ffmpeg.startPiped(); err != nil {
-		return nil, err
+	return d
+}
+
+// decode starts ffmpeg, unless the head start is the very run that is needed, and waits for the size of the frames. The
+// caller must close the result.
+func (p *plan) decode(ctx context.Context, why purpose, interlaced bool, early *headStart) (d *decoding, err error) {
+	if d = early.takeFor(ctx, p, interlaced); d == nil {
+		d = p.decoding(ctx, why, interlaced, newStampMarks())
+		if d.pixels, err = d.ffmpeg.startPiped(); err != nil {
+			return nil, err
+		}
 	}
 	header, err := readLine(d.pixels)
 	if err != nil {

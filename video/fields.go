@@ -43,7 +43,7 @@ func (p *plan) interlacing(ctx context.Context) (*interlacing, error) {
 	if w == nil || p.info.Still || p.info.Untimed {
 		return nil, nil
 	}
-	d, err := p.decode(ctx, sampling, true)
+	d, err := p.decode(ctx, sampling, true, &headStart{})
 	if err != nil {
 		return nil, err
 	}

@@ -127,6 +127,16 @@ func (p *probed) videoTracks() []stream {
 	})
 }
 
+// videoTracksBefore counts them as ffmpeg does, with covers.
+func (p *probed) videoTracksBefore(s stream) (count int) {
+	for _, other := range p.Streams {
+		if other.Type == "video" && other.Index < s.Index {
+			count++
+		}
+	}
+	return count
+}
+
 // frameCount is what the track claims, or else how many of its packets were listed.
 func (p *probed) frameCount(s stream) int {
 	count, _ := strconv.Atoi(s.Frames)

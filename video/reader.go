@@ -101,6 +101,11 @@ func (r *Reader) start() (err error) {
 }
 
 func (r *Reader) startFFmpeg() (err error) {
+	early := &headStart{}
+	if r.options.Glances == (Glances{}) && (!r.options.Seek || r.options.From == 0) {
+		early.start(r.ctx, r.in)
+		defer early.abandon()
+	}
 	if r.plan, err = makePlan(r.ctx, r.in, r.options.CaptureRate); err != nil {
 		return err
 	}
@@ -118,7 +123,7 @@ func (r *Reader) startFFmpeg() (err error) {
 	} else if r.options.Seek {
 		part = part.seeking(r.options.From * unit.Seconds(r.slowdown))
 	}
-	frames, err := part.decode(r.ctx, reading, r.fields != nil)
+	frames, err := part.decode(r.ctx, reading, r.fields != nil, early)
 	if err == nil {
 		r.frames, r.jumps = frames, part != r.plan
 	}

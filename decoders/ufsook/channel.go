@@ -143,6 +143,8 @@ type sight struct {
 	fast, rest float64
 }
 
+var unseen = sight{proof.LikesOf(0, math.Inf(1), 1), 1, 1}
+
 // levelModel is the part of a model that weighs single samples.
 type levelModel struct {
 	// fast is the level of HF. It is off by up to ripple, which is large where an exposure holds few of its cycles.
@@ -156,7 +158,7 @@ func (c *channel) sights(m levelModel) []sight {
 	for i := range sights {
 		s, level := &sights[i], float64(c.levels[i])
 		if !c.seen[i] {
-			s.wave, s.fast, s.rest = proof.LikesOf(0, math.Inf(1), 1), 1, 1
+			*s = unseen
 			continue
 		}
 		s.wave = proof.LikesOf(level, m.noise, m.glitch)

@@ -9,6 +9,7 @@ import (
 	"github.com/occkit/occkit/decoders/internal/framing"
 	"github.com/occkit/occkit/decoders/internal/proof"
 	"github.com/occkit/occkit/decoders/internal/verdict"
+	"github.com/occkit/occkit/internal/base/abreast"
 	"github.com/occkit/occkit/internal/base/option"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/signal/codes"
@@ -21,10 +22,8 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 	if g == nil {
 		return nil
 	}
-	var lamps []*lamp
-	for _, s := range g.All(w) {
-		lamps = append(lamps, c.readLamp(s, g, len(w.Lights)))
-	}
+	lamps := make([]*lamp, len(w.Lights))
+	abreast.Each(len(lamps), func(i int) { lamps[i] = c.readLamp(g.Series(w.Lights[i]), g, len(lamps)) })
 	var groups [][]*lamp
 	// The lamps that are proved make the groups, which the others may then join.
 	for _, proved := range []bool{true, false} {

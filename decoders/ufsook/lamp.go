@@ -76,9 +76,11 @@ func (c *codec) shapes() []shape {
 }
 
 func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
-	replay := func(f *fitter, models ...model) (signals []proof.Signal, result proof.Result) {
+	rivalsOf := func(m *model) *proof.Rivals {
+		return &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: m.noise, Clean: m.isClean()}
+	}
+	replay := func(f *fitter, rivals *proof.Rivals, models ...model) (signals []proof.Signal, result proof.Result) {
 		signals = f.signals(models)
-		rivals := &proof.Rivals{Levels: ch.levels, Seen: ch.seen, Noise: models[0].noise, Clean: models[0].isClean()}
 		for _, known := range c.shapes() {
 			if len(result.Runs) == 0 || result.Lead < proof.Convincing {
 				result = proof.Replay(known.grammar(), signals, rivals, tried)
@@ -87,13 +89,19 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 		return signals, result
 	}
 	fitted, models := ch.fit(func(f *fitter, plain model) bool {
-		_, result := replay(f, plain)
+		// In simulation, a lamp's plain model is at most this far behind the simplest rival, in nats for each sample. Much scenery is further.
+		const furthestBehind = 0.6
+		rivals := rivalsOf(&plain)
+		if f.costs[plain] > rivals.Simplest()+proof.Convincing+furthestBehind*float64(len(ch.levels)) {
+			return false
+		}
+		_, result := replay(f, rivals, plain)
 		return len(result.Runs) > 0 && result.Lead > -proof.Convincing || plain.looseness > 0 && slices.ContainsFunc(result.Runs, isPlainLoop)
 	})
 	if models == nil {
 		return
 	}
-	signals, result := replay(fitted, models...)
+	signals, result := replay(fitted, rivalsOf(&models[0]), models...)
 	if len(result.Runs) > 0 && result.Lead > l.lead {
 		// Scenery shows a frame now and then, but not twice, or with less than this chance of another cut.
 		const likelyCut = 1e-3

@@ -195,6 +195,13 @@ func (c *codec) wave(w *emit.Wave, f unit.Hertz, length unit.Seconds) {
 // usualRate is that of the camera that a lamp is built for, unless it is given.
 const usualRate unit.Hertz = 30
 
+// AtUsualClock tries one rate only, which is all that the search for slow motion needs at first.
+func (c *codec) AtUsualClock() decoders.Codec {
+	narrowed := *c
+	narrowed.rate = cmp.Or(c.rate, usualRate)
+	return &narrowed
+}
+
 // HasUsualClock lets the speed of a slow-motion recording be found.
 func (c *codec) HasUsualClock(f *decoders.Finding) bool {
 	return f.Estimates.Clock.Near(cmp.Or(c.rate, usualRate) / 2)

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"image"
 	"math"
 	"slices"
 
@@ -23,26 +24,57 @@ type patch struct {
 	colour  *video.Colour
 }
 
+// Over a run of this many samples either way, perspective is as good as straight. So places are stepped in fixed point, with
+// this many bits of fraction.
+const run, fraction = 16, 16
+
 // rectify samples luma from a copy of the frame that is reduced by the given factor, which averages noise away.
 func (p *patch) rectify(f *video.Frame, luma pixels.Plane, factor float64, o *outline) {
 	p.Outline, p.colour = decoders.Outline{Frame: f.Index, Time: f.Time, Corners: o.corners()}, f.Colour
-	// Over a short run, perspective is as good as straight, so places can be stepped in fixed point.
-	const run, fraction = 16, 16
-	m, width := projective.View{Map: projective.ToQuad(patchSide, patchSide, o.quad), Lens: o.lens}, f.ChromaWidth()
+	m := projective.View{Map: projective.ToQuad(patchSide, patchSide, o.quad), Lens: o.lens}
 	fixed := func(limit int, v float64) int {
 		return int(dsp.Clamp(v/factor-0.5, 0, float64(limit)-1.01) * (1 << fraction))
 	}
-	toChroma := fraction + f.ChromaShift - int(math.Log2(factor))
-	for start := 0; start < len(p.y); start += run {
-		from, to := m.Apply(float64(start%patchSide)+0.5, float64(start/patchSide)+0.5), m.Apply(float64(start%patchSide+run)+0.5, float64(start/patchSide)+0.5)
-		x, y := fixed(luma.W, from.X), fixed(luma.H, from.Y)
-		dx, dy := (fixed(luma.W, to.X)-x)/run, (fixed(luma.H, to.Y)-y)/run
-		for i := start; i < start+run; i, x, y = i+1, x+dx, y+dy {
-			upper, fx, fy := luma.Pix[y>>fraction*luma.W+x>>fraction:], x>>8&0xff, y>>8&0xff
-			above, below := int(upper[0])*(256-fx)+int(upper[1])*fx, int(upper[luma.W])*(256-fx)+int(upper[luma.W+1])*fx
-			chroma := (y+1<<(fraction-1))>>toChroma*width + (x+1<<(fraction-1))>>toChroma
-			p.y[i], p.u[i], p.v[i] = byte((above*(256-fy)+below*fy+1<<15)>>16), f.U[chroma], f.V[chroma]
+	toChroma := uint(fraction + f.ChromaShift - int(math.Log2(factor)))
+	var mesh [patchSide/run + 1][patchSide/run + 1]image.Point
+	for row := range mesh {
+		for column := range mesh[row] {
+			at := m.Apply(float64(column*run)+0.5, float64(row*run)+0.5)
+			mesh[row][column] = image.Pt(fixed(luma.W, at.X), fixed(luma.H, at.Y))
 		}
+	}
+	for row := range patchSide {
+		above, below := &mesh[row/run], &mesh[row/run+1]
+		place := func(column int) image.Point {
+			return above[column].Add(below[column].Sub(above[column]).Mul(row % run).Div(run))
+		}
+		for column := range patchSide / run {
+			from, at := place(column), row*patchSide+column*run
+			step := place(column + 1).Sub(from).Div(run)
+			sampleLuma((*[run]byte)(p.y[at:]), luma, from, step)
+			sampleChroma((*[run]byte)(p.u[at:]), (*[run]byte)(p.v[at:]), f, from, step, toChroma)
+		}
+	}
+}
+
+func sampleLuma(dst *[run]byte, luma pixels.Plane, at, step image.Point) {
+	for i := range dst {
+		first, fx, fy := at.Y>>fraction*luma.W+at.X>>fraction, at.X>>8&0xff, at.Y>>8&0xff
+		// The upper and the lower pixel share one word, so that one product interpolates both.
+		left, right := int64(luma.Pix[first])|int64(luma.Pix[first+luma.W])<<32, int64(luma.Pix[first+1])|int64(luma.Pix[first+luma.W+1])<<32
+		both := left<<8 + (right-left)*int64(fx)
+		above, below := int(uint32(both)), int(both>>32)
+		dst[i], at = byte((above<<8+(below-above)*fy+1<<15)>>16), at.Add(step)
+	}
+}
+
+// sampleChroma takes the nearest pixels. Shift takes a place to the chroma planes' own.
+func sampleChroma(u, v *[run]byte, f *video.Frame, at, step image.Point, shift uint) {
+	blue, red, width := f.U, f.V[:len(f.U)], f.ChromaWidth()
+	at = at.Add(image.Pt(1<<(fraction-1), 1<<(fraction-1)))
+	for i := range u {
+		pixel := at.Y>>(shift%64)*width + at.X>>(shift%64)
+		u[i], v[i], at = blue[pixel], red[pixel], at.Add(step)
 	}
 }
 

@@ -100,8 +100,17 @@ func outlineAround(patch pixels.Patch, scale float64, lens projective.Lens) (o o
 	// The patch fills leastFill of its hull, and the quadrangle is larger than the hull by up to mostSpare. The
 	// patch's rough edge alone leaves usualSpare.
 	const leastFill, mostSpare, usualSpare = 0.4, 0.15, 0.01
-	var points []unit.Point
+	// Only the two ends of each row can lie on the hull.
+	ends := make([]pixels.Run, patch.Bounds.Dy())
 	for _, r := range patch.Runs {
+		if row := &ends[r.Y-patch.Bounds.Min.Y]; row.To == 0 {
+			*row = r
+		} else {
+			row.From, row.To = min(row.From, r.From), max(row.To, r.To)
+		}
+	}
+	points := make([]unit.Point, 0, 2*len(ends))
+	for _, r := range ends {
 		y := (float64(r.Y) + 0.5) * scale
 		points = append(points, unit.Point{X: (float64(r.From) + 0.2) * scale, Y: y}, unit.Point{X: (float64(r.To) - 0.2) * scale, Y: y})
 	}

@@ -30,7 +30,7 @@ const (
 )
 
 // look reads what has come so far, if that is due.
-func (f *follower) look(lights func() *decoders.Window, watchers []watcher) error {
+func (f *follower) look(lights func() *decoders.Window, screens *watch) error {
 	began := time.Now()
 	if began.Before(f.next) || f.g.video.Frames == f.framesSeen {
 		return f.failure
@@ -43,9 +43,8 @@ func (f *follower) look(lights func() *decoders.Window, watchers []watcher) erro
 		}
 		f.tell(winners, w)
 	}
-	for _, w := range watchers {
-		f.tell(w.SoFar(), nil)
-	}
+	// A finding may share its memory with a watcher, which must wait until it has been told.
+	screens.soFar(func(findings []decoders.Finding) { f.tell(findings, nil) })
 	f.next, f.framesSeen = time.Now().Add(max(lookEvery, (lookShare-1)*time.Since(began))), f.g.video.Frames
 	return f.failure
 }

@@ -56,11 +56,9 @@ func (g *gatherer) run(name string, source frameSource) (_ *report.Report, err e
 	if g.options.Follow != nil {
 		g.follower = &follower{g: g, file: name}
 	}
-	watchers := g.watchers(source.info)
-	err = pass(source, g, watchers)
-	for _, w := range watchers {
-		w.Finish()
-	}
+	screens := g.watchers(source.info)
+	err = pass(source, g, screens)
+	screens.finish()
 	if err = cmp.Or(err, g.follower.finish()); err != nil {
 		return nil, err
 	}

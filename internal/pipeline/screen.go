@@ -8,23 +8,12 @@ import (
 	"github.com/occkit/occkit/extract/panel"
 	"github.com/occkit/occkit/extract/qrcode"
 	"github.com/occkit/occkit/extract/screen"
+	"github.com/occkit/occkit/internal/base/abreast"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/modeset"
 	"github.com/occkit/occkit/internal/pipeline/retime"
 	"github.com/occkit/occkit/video"
 )
-
-// watcher follows a recording frame by frame for the modes that read screens.
-type watcher interface {
-	// Add must be done with the frame when it returns.
-	Add(f *video.Frame)
-	// Boxes lists the screens that are being read, in which no lights need be sought.
-	Boxes() []unit.Box
-	// SoFar gives what has been found up to now, and changes nothing.
-	SoFar() []decoders.Finding
-	SetLens(decoders.Lens)
-	Finish()
-}
 
 // Series joins the parts of one transfer across the recordings that it is given to, in turn.
 type Series struct{ session decoders.SymbolSession }
@@ -75,7 +64,9 @@ func (w panelWatcher) asked(findings []decoders.Finding) []decoders.Finding {
 }
 
 // watchers joins extraction to the screen modes that are in use.
-func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
+func (g *gatherer) watchers(info video.Info) *watch {
+	watch := &watch{}
+	var watchers []watcher
 	const fewFrames = 4
 	var readers []decoders.GridReader
 	var panels decoders.PanelReader
@@ -111,13 +102,18 @@ func (g *gatherer) watchers(info video.Info) (watchers []watcher) {
 		watchers = append(watchers, panelWatcher{panel.NewFollower(g.options.ROI, newSession), g})
 	}
 	if len(readers) > 0 && !info.Still {
-		follower := screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) { g.addGrid(readers, id, grid) })
+		follower := screen.NewFollower(g.options.ROI, func(id int, grid *decoders.Grid) {
+			kept := *grid
+			kept.Frames = slices.Clone(grid.Frames)
+			watch.handOver(func() { g.addGrid(readers, id, &kept) })
+		})
 		watchers = append(watchers, gridWatcher{follower, g, readers})
 	}
 	for i := 0; g.lens != nil && i < len(watchers); i++ {
 		watchers[i].SetLens(g.lens)
 	}
-	return watchers
+	watch.watchers = watchers
+	return watch
 }
 
 // bestOnGrid is the best reading in any way that the frames may have been timed. rivals has each mode's plain one.
@@ -150,12 +146,12 @@ func (g *gatherer) addGrid(readers []decoders.GridReader, id int, grid *decoders
 }
 
 // readGrid gives each mode's finding, with the notes added.
-func readGrid(readers []decoders.GridReader, grid *decoders.Grid, notes ...string) (findings []decoders.Finding) {
-	for _, reader := range readers {
-		f := reader.ReadGrid(grid)
-		f.Notes = append(f.Notes, notes...)
-		findings = append(findings, f)
-	}
+func readGrid(readers []decoders.GridReader, grid *decoders.Grid, notes ...string) []decoders.Finding {
+	findings := make([]decoders.Finding, len(readers))
+	abreast.Each(len(readers), func(i int) {
+		findings[i] = readers[i].ReadGrid(grid)
+		findings[i].Notes = append(findings[i].Notes, notes...)
+	})
 	return findings
 }
 

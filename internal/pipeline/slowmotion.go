@@ -31,6 +31,17 @@ type paced interface {
 	HasUsualClock(f *decoders.Finding) bool
 }
 
+// atUsualClocks narrows the modes that can save work by trying their usual clock alone.
+func atUsualClocks(modes []modeset.Entry) []modeset.Entry {
+	modes = slices.Clone(modes)
+	for i, m := range modes {
+		if codec, ok := m.Codec.(interface{ AtUsualClock() decoders.Codec }); ok {
+			modes[i].Codec = codec.AtUsualClock()
+		}
+	}
+	return modes
+}
+
 func hasGoodPacket(f *decoders.Finding) bool {
 	return slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() })
 }
@@ -111,6 +122,13 @@ func (g *gatherer) readSlowed(w *decoders.Window, winners []decoders.Finding) ([
 	return g.search(w.Times, leastFactor, func(factor float64) ([]decoders.Finding, error) {
 		faster := *w
 		faster.Times, faster.Lights = retime.Faster(w.Times, factor), lights
+		// A quick look comes first, since nearly every recording is no slow motion.
+		if g.slow.rate == 0 {
+			quick, err := demodulate(atUsualClocks(modes), &faster)
+			if err != nil || !slices.ContainsFunc(quick, func(f decoders.Finding) bool { return hasGoodPacket(&f) }) {
+				return nil, err
+			}
+		}
 		findings, err := demodulate(modes, &faster)
 		findings, _ = decoders.Contest(findings)
 		return findings, err

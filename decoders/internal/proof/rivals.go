@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/occkit/occkit/internal/signal/dsp"
@@ -43,13 +44,8 @@ func (r *Rivals) accountOf(name string, costs []float64) account {
 func (r *Rivals) accounts(from, to int) []account {
 	const wave, beat = "one steady wave", "a smooth beat"
 	if r.known == nil {
-		// A rival is allowed this chance of a sample that fits nothing.
-		const glitch = 0.01
-		for _, level := range r.Levels {
-			r.likes = append(r.likes, LikesOf(float64(level), r.Noise, glitch))
-		}
 		r.known = []account{
-			r.accountOf("a light that changes at random", r.atRandom(r.likes)),
+			r.accountOf("a light that changes at random", r.atRandom(r.looks())),
 			r.accountOf(wave, r.steady(traces.Unbroken(r.Levels, r.Seen))), r.accountOf(beat, r.predicted(0, len(r.Levels))),
 		}
 	}
@@ -75,6 +71,24 @@ func (r *Rivals) least() float64 {
 		least = min(least, a.costs[len(r.Levels)])
 	}
 	return least
+}
+
+// Simplest is the cost of the samples under the better of the two accounts that are quick to work out.
+func (r *Rivals) Simplest() float64 {
+	return min(floats.Sum(r.atRandom(r.looks())), floats.Sum(r.predicted(0, len(r.Levels))))
+}
+
+// looks weighs each sample as each look of a wave.
+func (r *Rivals) looks() []Likes {
+	// A rival is allowed this chance of a sample that fits nothing.
+	const glitch = 0.01
+	if r.likes == nil {
+		r.likes = make([]Likes, len(r.Levels))
+		for i, level := range r.Levels {
+			r.likes[i] = LikesOf(float64(level), r.Noise, glitch)
+		}
+	}
+	return r.likes
 }
 
 // atRandom learns as it goes which level tends to follow the last two, so it suits slow blinking and fast flicker alike.

@@ -24,10 +24,26 @@ func (c *conduct) note(s *sighting) {
 	}
 }
 
+// A light is lively in livelyShare of its sightings, or stays for lasting ones.
+const livelyShare, lasting = 0.3, 6
+
+// isScenery reports whether an area is not worth measuring up to a frame. The blocks since have given a lamp several
+// chances to be lively. If it does come on later, it is found anew.
+func (a *Area) isScenery(until int) bool {
+	switch latest := a.latest(); {
+	case a.believed():
+		return false
+	case len(a.Readings) == 0 && a.lively < 2 && latest.first < until:
+		return true
+	default:
+		return !(latest.solid && latest.isClear()) && (a.lively == 0 || a.sighted >= lasting && float64(a.lively) < livelyShare/2*float64(a.sighted))
+	}
+}
+
 // believed reports whether the area flickers or switches. Stripes that only drift, as those of the mains do, count
 // once they have stayed in one place for a while.
 func (a *Area) believed() bool {
-	const enough, livelyShare, lasting, stayingShare = 3, 0.3, 6, 0.1
+	const enough, stayingShare = 3, 0.1
 	box := a.latest().box
 	stays := a.sighted >= lasting && a.latest().solid && a.latest().isClear() && a.latest().own.Distance(a.sightings[0].own) < stayingShare*max(box.W, box.H)
 	return 2*a.ofPoints <= a.sighted && (float64(a.lively) >= livelyShare*float64(a.sighted) && a.lively >= min(enough, a.blocks) || stays)

@@ -94,6 +94,9 @@ func (f *Follower) Boxes() (boxes []unit.Box) {
 	return boxes
 }
 
+// Hides reports whether there are stripes for Hider to hide.
+func (f *Follower) Hides() bool { return len(f.showing()) > 0 }
+
 // Hider returns a function that keeps stripes from being taken for small lamps, unless one outshines them. It lowers
 // a map of each cell's change, in half levels.
 func (f *Follower) Hider() func(*scene.View, pixels.Plane) {
@@ -190,8 +193,7 @@ func (f *Follower) Measure(until int, points Points) (ended []*Area) {
 				a.ofPoints++
 			}
 		}
-		// Measuring is costly, and the blocks since have given a lamp more than one chance to be lively.
-		if from < to && !a.believed() && a.lively < 2 && len(a.Readings) == 0 && a.latest().first < until {
+		if from < to && a.isScenery(until) {
 			continue
 		}
 		if from < to {

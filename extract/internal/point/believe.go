@@ -104,6 +104,8 @@ type conduct struct {
 	misfits float64
 	shown   int
 	clips   bool
+	// eager says that it switched again and again in the frames in which it was found.
+	eager bool
 }
 
 // misfitOf is how far a blob's size and place are from those of its lamp, in sizes. A slice that the shutter cut from
@@ -204,5 +206,8 @@ func (f *Follower) switchesAt(t *Track, seed int) bool {
 			return false
 		}
 	}
+	// Scenery that gets this far has mostly switched only once or twice. A stir counts double against a switch.
+	const eagerSwitches = 4
+	t.eager = events[switched]-2*events[stirred] >= eagerSwitches
 	return events[switched] > events[stirred]
 }

@@ -17,8 +17,6 @@ const (
 	// These are the log-likelihood ratios against clutter from which blobs make a track. A moving one needs more,
 	// since many ways are tried.
 	leastEvidence, leastMovingEvidence = 4, 12
-	// These bound the work on scenery in one block, and in a tile of the picture. The strongest seeds come first.
-	mostFailedSeeds, mostTileSeeds = 64, 6
 )
 
 // hit is a blob in a frame.
@@ -57,8 +55,7 @@ func (w *way) step(film *scene.Film, from, to int) {
 		return
 	}
 	// The carrier's place is known better than the camera's motion, but is not exact.
-	known := scene.View{Sure: true, Doubt: placeDeviation(w.size()), Elapsed: 1}
-	w.advance(&known, w.carrier.at(to).Minus(w.carrier.at(from)), to-from)
+	w.advance(stride{Sure: true, Doubt: placeDeviation(w.size()), Elapsed: 1}, w.carrier.at(to).Minus(w.carrier.at(from)), to-from)
 }
 
 func (w *way) add(h hit) {
@@ -265,18 +262,28 @@ func (f *Follower) sow(from, to int) (born []*Track) {
 	merit := func(h hit) float64 { return h.blob.novelty * math.Sqrt(math.Sqrt(h.blob.w*h.blob.h)) }
 	slices.SortStableFunc(seeds, func(a, b hit) int { return cmp.Compare(merit(b), merit(a)) })
 	clear(f.paths)
-	tries := budget{picture: f.roi, left: mostFailedSeeds, perTile: mostTileSeeds}
+	f.sowings++
+	tries := budget{picture: f.roi, faint: allowance{8, 2}, bold: allowance{32, 6}, turns: 3, turn: f.sowings}
 	for _, seed := range seeds {
-		if seed.blob.taken || !tries.allows(seed.blob.at) {
+		at := seed.blob.at
+		if seed.blob.taken || !tries.allows(at, seed.blob.novelty) && !tries.owes(at) {
 			continue
 		}
-		if f.crowded = f.crowded || len(f.tracks) >= MostTracks; tries.isSpent() || len(f.tracks) >= MostTracks {
+		if len(f.tracks) >= MostTracks {
+			f.crowded = true
 			break
 		}
 		t := f.grow(seed)
-		if tries.note(seed.blob.at, t != nil); t != nil {
-			f.tracks, born = append(f.tracks, t), append(born, t)
+		switch {
+		case t == nil:
+			tries.note(at, 1)
+			continue
+		case t.eager:
+			tries.note(at, -1)
+		default:
+			tries.note(at, 0)
 		}
+		f.tracks, born = append(f.tracks, t), append(born, t)
 	}
 	return born
 }

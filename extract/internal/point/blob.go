@@ -3,7 +3,6 @@ package point
 import (
 	"image"
 	"math"
-	"slices"
 
 	"github.com/occkit/occkit/extract/internal/scene"
 	"github.com/occkit/occkit/internal/base/unit"
@@ -49,20 +48,19 @@ const (
 
 // unlikeness is the sum of the squared deviations of a blob's look from a lamp's.
 func (l *look) unlikeness(o *look) float64 {
-	size := (o.size() - l.size()) / (l.size() + sizeNoise)
-	if size > 0 {
-		size /= largerShare
-	} else {
-		size /= smallerShare
-	}
+	own := l.size()
+	size := (o.size() - own) / (own + sizeNoise)
+	// Of the two, the one that fits its sign is the larger.
+	size = max(size*(1/largerShare), -size*(1/smallerShare))
 	// Over brighter ground a lamp has less contrast and more light, so only a change in both counts.
 	mine, theirs := l.contrast(), o.contrast()
-	brightness := min(math.Abs(theirs-mine), math.Abs(o.top-l.top)) / max(mine, theirs) / brightnessShare
+	perMine, perTheirs := 1/mine, 1/theirs
+	brightness := min(math.Abs(theirs-mine), math.Abs(o.top-l.top)) * min(perMine, perTheirs) / brightnessShare
 	hue := 0.0
 	for c := range l.contrasts {
-		hue = max(hue, math.Abs(l.contrasts[c]/mine-o.contrasts[c]/theirs)/hueShare)
+		hue = max(hue, math.Abs(l.contrasts[c]*perMine-o.contrasts[c]*perTheirs))
 	}
-	return size*size + brightness*brightness + hue*hue
+	return size*size + brightness*brightness + dsp.Square(hue/hueShare)
 }
 
 // approach moves the look towards a blob's: quickly to a larger or brighter one, and slowly to one that may be
@@ -186,7 +184,7 @@ func ringAround(s *scene.Sampler, around spot) (r ring) {
 
 // ground is the ring's usual level. It leans to the dark side, since neighbours may be lit.
 func (r ring) ground() int {
-	slices.Sort(r[:])
+	sortSixteen((*[ringPoints]uint8)(&r))
 	return (int(r[4]) + int(r[5]) + int(r[6]) + int(r[7]) + 2) / 4
 }
 

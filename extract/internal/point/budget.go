@@ -8,30 +8,46 @@ import (
 // The picture is cut into this many tiles.
 const tilesAcross, tilesDown = 8, 5
 
-// budget bounds the tries that find no lamp. Each tile has a share of its own, so that a crowd or a tree in one
-// part of the picture cannot use up the tries for a faint lamp in another.
+// boldNovelty is the change, in coded levels, from which a spot is seldom scenery. Such spots get far more tries, so that
+// the many lamps of a sign are all found at once.
+const boldNovelty = 60
+
+// allowance is a number of tries that find no lamp, in the whole picture and in one tile.
+type allowance struct{ inPicture, inTile int }
+
+// budget bounds the work on scenery. Tries are made from the strongest spot down. Once the allowance is spent, tiles
+// that had no try are still owed one. So a crowd or a tree in one part of the picture cannot hide a faint lamp in another.
 type budget struct {
-	picture  unit.Box
-	left     int
-	perTile  int
+	picture     unit.Box
+	faint, bold allowance
+	// The tiles take so many turns at being owed a try, and turn says whose it is.
+	turns, turn int
+
+	spent    int
 	failures [tilesAcross * tilesDown]int
+	tried    [tilesAcross * tilesDown]bool
 }
 
-func (b *budget) tile(at unit.Point) *int {
+func (b *budget) tileOf(at unit.Point) int {
 	x, y := int(tilesAcross*(at.X-b.picture.X)/b.picture.W), int(tilesDown*(at.Y-b.picture.Y)/b.picture.H)
-	return &b.failures[dsp.Clamp(y, 0, tilesDown-1)*tilesAcross+dsp.Clamp(x, 0, tilesAcross-1)]
+	return dsp.Clamp(y, 0, tilesDown-1)*tilesAcross + dsp.Clamp(x, 0, tilesAcross-1)
 }
 
-func (b *budget) isSpent() bool { return b.left <= 0 }
-
-func (b *budget) allows(at unit.Point) bool { return *b.tile(at) < b.perTile }
-
-// note counts a try. One that found a lamp earns another, since lamps come in groups.
-func (b *budget) note(at unit.Point, found bool) {
-	cost := 1
-	if found {
-		cost = -1
+func (b *budget) allows(at unit.Point, novelty float64) bool {
+	most := b.faint
+	if novelty >= boldNovelty {
+		most = b.bold
 	}
-	*b.tile(at) += cost
-	b.left -= cost
+	return b.spent < most.inPicture && b.failures[b.tileOf(at)] < most.inTile
+}
+
+func (b *budget) owes(at unit.Point) bool {
+	tile := b.tileOf(at)
+	return !b.tried[tile] && tile%b.turns == b.turn%b.turns
+}
+
+// note counts a try at its cost: 1 for a failure, and -1 for a find, since lamps come in groups.
+func (b *budget) note(at unit.Point, cost int) {
+	tile := b.tileOf(at)
+	b.tried[tile], b.failures[tile], b.spent = true, b.failures[tile]+cost, b.spent+cost
 }

@@ -19,23 +19,22 @@ type axis struct {
 // transition is how the state moves on: by a time in frames, keeping a share of the speed and of the acceleration.
 type transition struct{ time, speedKept, accelerationKept float64 }
 
-func (t transition) apply(s [3]float64) [3]float64 {
-	return [3]float64{s[0] + t.time*(s[1]+t.time*s[2]/2), t.speedKept*s[1] + t.time*s[2], t.accelerationKept * s[2]}
-}
-
 // applyBack is the transposed transition, which carries later corrections back in time.
 func (t transition) applyBack(s [3]float64) [3]float64 {
 	return [3]float64{s[0], t.time*s[0] + t.speedKept*s[1], t.time*(t.time*s[0]/2+s[1]) + t.accelerationKept*s[2]}
 }
 
-func (a *axis) predict(t transition, shift float64, noise [3]float64) {
-	a.state = t.apply(a.state)
-	a.state[0] += shift
-	r0, r1, r2 := t.apply(a.spread[0]), t.apply(a.spread[1]), t.apply(a.spread[2])
-	for i := range a.spread {
-		a.spread[i] = t.apply([3]float64{r0[i], r1[i], r2[i]})
-		a.spread[i][i] += noise[i]
-	}
+// predict is written out, and works out only one half of the covariance, since most of the search's time goes here.
+func (a *axis) predict(t transition, shift float64, noise *[3]float64) {
+	time, half, speed, acceleration := t.time, t.time*t.time/2, t.speedKept, t.accelerationKept
+	s, p := &a.state, &a.spread
+	s[0], s[1], s[2] = s[0]+time*s[1]+half*s[2]+shift, speed*s[1]+time*s[2], acceleration*s[2]
+	// These are the covariances of the new place and the new speed with the old state.
+	place0, place1, place2 := p[0][0]+time*p[0][1]+half*p[0][2], p[0][1]+time*p[1][1]+half*p[1][2], p[0][2]+time*p[1][2]+half*p[2][2]
+	speed1, speed2 := speed*p[1][1]+time*p[1][2], speed*p[1][2]+time*p[2][2]
+	p[0][0], p[0][1], p[0][2] = place0+time*place1+half*place2+noise[0], speed*place1+time*place2, acceleration*place2
+	p[1][0], p[1][1], p[1][2] = p[0][1], speed*speed1+time*speed2+noise[1], acceleration*speed2
+	p[2][0], p[2][1], p[2][2] = p[0][2], p[1][2], acceleration*acceleration*p[2][2]+noise[2]
 }
 
 // correction is what one observation did to a filter.
@@ -110,9 +109,14 @@ func (c *course) doubt() float64 { return math.Sqrt(max(c.x.spread[0][0], c.y.sp
 
 func (c *course) resting() bool { return c.pace < restingPace }
 
-// advance moves on to the next frame, or back to the one before, while the scene shifts by that much. Step is the
-// later of the two frames.
-func (c *course) advance(step *scene.View, shift unit.Point, direction int) transition {
+// stride is what is known of the way from one frame to the next. Its fields are those of the later frame's view.
+type stride struct {
+	Sure           bool
+	Doubt, Elapsed float64
+}
+
+// advance moves on to the next frame, or back to the one before, while the scene shifts by that much.
+func (c *course) advance(step stride, shift unit.Point, direction int) transition {
 	const (
 		// The acceleration changes by this share of the pace in a frame, and by leastJerk pixels at rest.
 		jerkShare, leastJerk = 0.008, 0.002
@@ -128,8 +132,8 @@ func (c *course) advance(step *scene.View, shift unit.Point, direction int) tran
 		noise[0], noise[1] = dsp.Square(step.Doubt/4), dsp.Square(unsureShare*step.Doubt/4)
 	}
 	noise[1] += c.jolt * c.jolt
-	c.x.predict(t, shift.X, noise)
-	c.y.predict(t, shift.Y, noise)
+	c.x.predict(t, shift.X, &noise)
+	c.y.predict(t, shift.Y, &noise)
 	return t
 }
 
@@ -137,11 +141,11 @@ func (c *course) advance(step *scene.View, shift unit.Point, direction int) tran
 func (c *course) follow(v *scene.View, direction int) transition {
 	switch {
 	case c.pinned:
-		return c.advance(&scene.View{Sure: true, Doubt: pinnedWander, Elapsed: v.Elapsed}, unit.Point{}, direction)
+		return c.advance(stride{true, pinnedWander, v.Elapsed}, unit.Point{}, direction)
 	case direction < 0:
-		return c.advance(v, v.Step.Inverse().Shift(c.at()), direction)
+		return c.advance(stride{v.Sure, v.Doubt, v.Elapsed}, v.Step.Inverse().Shift(c.at()), direction)
 	}
-	return c.advance(v, v.Step.Shift(c.at()), direction)
+	return c.advance(stride{v.Sure, v.Doubt, v.Elapsed}, v.Step.Shift(c.at()), direction)
 }
 
 // pinnedWander is how far a lamp that is fixed in the picture trembles from frame to frame, in pixels.

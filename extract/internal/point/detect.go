@@ -18,9 +18,6 @@ const (
 	leastBlink = 14
 	// grainDeviations is how many deviations of the noise a change must exceed. Fewer let the cells' peaks through.
 	grainDeviations = 5
-	// These bound the places in a frame, and in a tile of it, that are examined at full size and hold no lamp. The
-	// strongest come first.
-	mostFailures, mostTileFailures = 64, 4
 )
 
 // detector finds the blobs of a frame that the frames around it lack: lamps that switch, and whatever moves.
@@ -106,26 +103,30 @@ func (d *detector) listSeeds() []int32 {
 	return sorted
 }
 
-// detect lists at most that many blobs within the region of interest, from left to right. Hide may wipe the merit of more cells.
-func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most int, hide func(*scene.View, pixels.Plane)) (blobs []blob) {
+// wanted is how many blobs a frame may have before no more faint ones are sought, and no more bold ones.
+type wanted struct{ faint, bold int }
+
+// detect lists the blobs within the region of interest, from left to right. Hide may wipe the merit of more cells.
+func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most wanted, hide func(*scene.View, pixels.Plane)) (blobs []blob) {
 	d.rank(film, v)
 	v.ClearOutside(d.merit, roi)
 	hide(v, d.merit)
-	tries := budget{picture: roi, left: mostFailures, perTile: mostTileFailures}
+	// A try is a place that is examined at full size.
+	tries := budget{picture: roi, faint: allowance{16, 2}, bold: allowance{64, 4}, turns: 1}
 	for _, i := range d.listSeeds() {
-		if tries.isSpent() || len(blobs) == most {
-			break
-		}
-		merit, at := d.merit.Pix[i], unit.Point{X: float64(int(i) % d.merit.W * v.Cell), Y: float64(int(i) / d.merit.W * v.Cell)}
-		if merit == 0 || !tries.allows(at) {
+		at := unit.Point{X: float64(i % int32(d.merit.W) * int32(v.Cell)), Y: float64(i / int32(d.merit.W) * int32(v.Cell))}
+		novelty := 2 * float64(d.merit.Pix[i])
+		hasRoom := len(blobs) < most.faint || novelty >= boldNovelty && len(blobs) < most.bold
+		if novelty == 0 || !(hasRoom && tries.allows(at, novelty)) && !tries.owes(at) {
 			continue
 		}
 		b, ok := d.examine(v, int(i))
-		ok = ok && !anyHolds(blobs, b.at)
-		if tries.note(at, ok); !ok {
+		if !ok || anyHolds(blobs, b.at) {
+			tries.note(at, 1)
 			continue
 		}
-		b.novelty = 2 * float64(merit)
+		tries.note(at, -1)
+		b.novelty = novelty
 		blobs = append(blobs, b)
 		d.merit.Fill(v.Cells(unit.Around(b.at, max(b.w-float64(v.Cell), 0), max(b.h-float64(v.Cell), 0))), 0)
 	}

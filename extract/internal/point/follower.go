@@ -30,7 +30,9 @@ type Follower struct {
 	// blobs has those of each frame from measured up to detected. Seeds were taken from the frames before sown.
 	blobs                    [][]blob
 	measured, sown, detected int
-	crowded                  bool
+	// sowings counts the times that seeds were taken.
+	sowings int
+	crowded bool
 
 	detector detector
 	smoother smoother
@@ -51,18 +53,28 @@ func (f *Follower) Crowded() bool { return f.crowded }
 
 func (f *Follower) blobsAt(frame int) []blob { return f.blobs[frame-f.measured] }
 
-// Link searches the frames before detected, and starts tracks from those before sown. Hide wipes the cells of a
-// frame in which no lamp is to be sought.
-func (f *Follower) Link(detected, sown int, hide func(*scene.View, pixels.Plane)) {
-	// Beside those of the known lamps, this many blobs of a frame are kept.
-	const spareBlobs = 100
+// Detect finds the blobs of the frames that have not been linked, up to one. Hide wipes the cells of a frame in which
+// no lamp is to be sought. It changes no track, and may be called again to take the place of its last result.
+func (f *Follower) Detect(until int, hide func(*scene.View, pixels.Plane)) {
+	// Each likely lamp makes room for two more blobs.
+	most := wanted{faint: 16, bold: 100 + 2*len(f.tracks)}
+	for _, t := range f.tracks {
+		if t.eager || t.believed() {
+			most.faint += 2
+		}
+	}
+	f.blobs = f.blobs[:f.detected-f.measured]
+	for frame := f.detected; frame < until; frame++ {
+		f.blobs = append(f.blobs, f.detector.detect(f.film, f.film.At(frame), f.roi, most, hide))
+	}
+}
+
+// Link takes the tracks through the frames that Detect has searched, and starts tracks from those before sown.
+func (f *Follower) Link(sown int) {
 	meetNeighbours(f.tracks)
 	f.bodies = bodiesOf(f.tracks)
-	for ; f.detected < detected; f.detected++ {
-		v := f.film.At(f.detected)
-		blobs := f.detector.detect(f.film, v, f.roi, spareBlobs+2*len(f.tracks), hide)
-		f.blobs = append(f.blobs, blobs)
-		f.extend(v, blobs)
+	for ; f.detected < f.measured+len(f.blobs); f.detected++ {
+		f.extend(f.film.At(f.detected), f.blobsAt(f.detected))
 	}
 	for _, b := range f.bodies {
 		f.retrace(b)

@@ -19,12 +19,17 @@ const (
 
 // within is the blobs, sorted from left to right, that lie within a distance of a place along the rows.
 func within(blobs []blob, at unit.Point, distance float64) []blob {
-	from := sort.Search(len(blobs), func(i int) bool { return blobs[i].at.X >= at.X-distance })
-	to := from
+	blobs = fromLeft(blobs, at.X-distance)
+	to := 0
 	for to < len(blobs) && blobs[to].at.X <= at.X+distance {
 		to++
 	}
-	return blobs[from:to]
+	return blobs[:to]
+}
+
+// fromLeft leaves off the blobs that lie further left than x.
+func fromLeft(blobs []blob, x float64) []blob {
+	return blobs[sort.Search(len(blobs), func(i int) bool { return blobs[i].at.X >= x }):]
 }
 
 // candidates calls visit with each free blob that a lamp on a course could be, and its cost: half the squared
@@ -36,9 +41,10 @@ func candidates(blobs []blob, c *course, lamp *look, leeway float64, visit func(
 	if doubt > lamp.size() {
 		allowed = surelySame
 	}
-	near := within(blobs, c.at(), distance)
-	for i := range near {
-		if b := &near[i]; !b.taken && math.Abs(b.at.Y-c.y.state[0]) < distance {
+	at := c.at()
+	blobs = fromLeft(blobs, at.X-distance)
+	for i := 0; i < len(blobs) && blobs[i].at.X <= at.X+distance; i++ {
+		if b := &blobs[i]; math.Abs(b.at.Y-at.Y) < distance && !b.taken {
 			squared, area := c.surprise(b.at, &b.look, lamp, leeway)
 			if squared > gate {
 				continue

@@ -3,6 +3,7 @@ package point
 import (
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/occkit/occkit/extract/internal/scene"
@@ -117,12 +118,33 @@ func TestARowTakesTheOffsetThatMostOfItsLampsShare(t *testing.T) {
 }
 
 func TestABusyTileLeavesTriesForTheOthers(t *testing.T) {
-	tries, busy := budget{picture: unit.Box{W: 800, H: 500}, left: 10, perTile: 3}, unit.Point{X: 20, Y: 20}
-	for tries.allows(busy) {
-		tries.note(busy, false)
+	const faint = boldNovelty / 2
+	tries := budget{picture: unit.Box{W: 800, H: 500}, faint: allowance{4, 3}, bold: allowance{10, 5}, turns: 1}
+	busy, beside, far := unit.Point{X: 20, Y: 20}, unit.Point{X: 150, Y: 20}, unit.Point{X: 700, Y: 400}
+	for tries.allows(busy, faint) {
+		tries.note(busy, 1)
 	}
-	if tries.isSpent() || !tries.allows(unit.Point{X: 150, Y: 20}) {
-		t.Errorf("%+v", tries)
+	if !tries.allows(beside, faint) {
+		t.Errorf("one tile took all the tries: %+v", tries)
+	}
+	if tries.note(beside, 1); tries.allows(far, faint) || tries.owes(beside) {
+		t.Errorf("the tries never end: %+v", tries)
+	}
+	if !tries.owes(far) || !tries.allows(busy, boldNovelty) {
+		t.Errorf("a quiet tile or a bold spot gets no try: %+v", tries)
+	}
+}
+
+// By the zero-one principle, comparisons that sort every list of 0s and 1s sort any list.
+func TestSixteenLevelsAreSorted(t *testing.T) {
+	for pattern := range 1 << ringPoints {
+		var levels [ringPoints]uint8
+		for i := range levels {
+			levels[i] = uint8(pattern >> i & 1)
+		}
+		if sortSixteen(&levels); !slices.IsSorted(levels[:]) {
+			t.Fatalf("%016b became %v", pattern, levels)
+		}
 	}
 }
 
