@@ -46,6 +46,8 @@ type fitter struct {
 	pace   []float64
 	sights map[levelModel][]sight
 	waves  map[[2]float64]*proof.Wave
+	// beliefs has the phases before each sample, forwards and backwards, for the model that is being weighed.
+	beliefs [2][]phases
 }
 
 func (f *fitter) partsOf(m *model) ([]sight, *proof.Wave) {

@@ -29,9 +29,9 @@ func (f *fitter) pairs(m *model) []pair {
 	// The DD meets the edges at other phases than the bits do, so it may show another width than they suggest.
 	const usualEdge = 0.1
 	ddWaves := [2]*proof.Wave{wave, proof.NewWave(m.duty, usualEdge)}
-	var beliefs [2][]phases
+	beliefs := &f.beliefs
 	for way := range beliefs {
-		beliefs[way] = make([]phases, len(sights))
+		beliefs[way] = slices.Grow(beliefs[way][:0], len(sights))[:len(sights)]
 		f.filter(m, sights, wave, way == 1, func(i int, p *phases, _ float64) bool { beliefs[way][i] = *p; return true })
 	}
 	cost := func(likelihood float64) float32 { return float32(-math.Log(likelihood)) }

@@ -17,10 +17,13 @@ func (b *borders) add(before, after *patch) {
 	var across, down [patchSide / band][patchSide]int16
 	for y := range patchSide {
 		now, then := after.y[y*patchSide:][:patchSide], before.y[y*patchSide:][:patchSide]
-		for x := range patchSide {
-			change := int16(now[x]) - int16(then[x])
-			across[y/band][x] += change
-			down[x/band][y] += change
+		for k, sums := 0, &across[y/band]; k < len(down); k++ {
+			var sum int16
+			for x := k * band; x < (k+1)*band; x++ {
+				change := int16(now[x]) - int16(then[x])
+				sums[x], sum = sums[x]+change, sum+change
+			}
+			down[k][y] = sum
 		}
 	}
 	for axis, bands := range [2]*[patchSide / band][patchSide]int16{&across, &down} {

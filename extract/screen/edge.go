@@ -75,6 +75,7 @@ func (o *outline) sideOf(f *video.Frame, corner int, reach float64) side {
 	s.outwards = unit.Point{X: s.along.Y / length, Y: -s.along.X / length}
 	step := max(1, 2*reach/(mostSteps-6))
 	n := int(2*reach/step) + 6
+	s.shares, s.offsets = make([]float64, 0, sidePlaces), make([]float64, 0, sidePlaces)
 	var colours [mostSteps]colour
 	var drops [mostSteps]float32
 	for k := range sidePlaces {
@@ -107,8 +108,8 @@ func (s *side) fitLine(step float64) {
 	for a := range s.shares {
 		for b := a + max(3, len(s.shares)/3); b < len(s.shares) && len(shares) < enoughShare*sidePlaces; b += 3 {
 			slope := (s.offsets[b] - s.offsets[a]) / (s.shares[b] - s.shares[a])
-			if near, nearOffsets := s.edgesNear(s.offsets[a]-slope*s.shares[a], slope, tolerance*step); len(near) > len(shares) {
-				shares, offsets = near, nearOffsets
+			if start := s.offsets[a] - slope*s.shares[a]; s.countNear(start, slope, tolerance*step) > len(shares) {
+				shares, offsets = s.edgesNear(start, slope, tolerance*step)
 			}
 		}
 	}
@@ -116,6 +117,15 @@ func (s *side) fitLine(step float64) {
 		start, slope := stat.LinearRegression(shares, offsets, nil, false)
 		s.start, s.end = start, start+slope
 	}
+}
+
+func (s *side) countNear(start, slope, tolerance float64) (count int) {
+	for i, share := range s.shares {
+		if math.Abs(start+slope*share-s.offsets[i]) < tolerance {
+			count++
+		}
+	}
+	return count
 }
 
 func (s *side) edgesNear(start, slope, tolerance float64) (shares, offsets []float64) {

@@ -155,11 +155,17 @@ func (b *block) alongLine(lines cellLines, line int, axis decoders.Axis, channel
 			at[j].X, at[j].Y = at[j].Y, at[j].X
 		}
 	}
-	var last [places]int
+	var last, cell [places]int
 	for k, v := range b.views {
-		plane, offset, sum, size := cellsIn(v, channel), b.offsets[k], 0, 0
-		for j := range at {
-			now := plane.At(at[j].X+offset.X, at[j].Y+offset.Y)
+		plane, sum, size := cellsIn(v, channel), 0, 0
+		// A still camera leaves the cells where they were.
+		if offset := b.offsets[k]; k == 0 || offset != b.offsets[k-1] {
+			for j := range at {
+				cell[j] = plane.IndexOf(at[j].X+offset.X, at[j].Y+offset.Y)
+			}
+		}
+		for j := range cell {
+			now := int(plane.Pix[cell[j]])
 			sum, size, last[j] = sum+now-last[j], size+max(now-last[j], last[j]-now), now
 		}
 		if k > 0 {

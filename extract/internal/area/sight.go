@@ -60,6 +60,7 @@ type finder struct {
 	block
 	// joined is a change with small gaps closed. Patches are taken out of it. Change is the greater of the two maps.
 	joined, change, cores pixels.Plane
+	wall                  wallMemory
 }
 
 func (f *finder) find(views []*scene.View, roi unit.Box, ignored []unit.Box) (sightings []sighting) {
@@ -167,13 +168,15 @@ func (f *finder) parted(m *changeMap, patch pixels.Patch, highest byte) []sighti
 	if whole.coherence > 1-clearlyBetter {
 		return []sighting{whole}
 	}
-	f.cores.Resize(m.greatest.W, m.greatest.H)
-	clear(f.cores.Pix)
-	for _, r := range patch.Runs {
-		copy(f.cores.Row(r.Y)[r.From:r.To], m.greatest.Row(r.Y)[r.From:])
-	}
 	// Stripes that stood still leave gaps across the lines. Closing those along the lines would join lamps side by side.
 	const bridged = 4
+	around := patch.Bounds.Inset(-2 * bridged).Intersect(m.greatest.Bounds())
+	corner := around.Min
+	f.cores.Resize(around.Dx(), around.Dy())
+	clear(f.cores.Pix)
+	for _, r := range patch.Runs {
+		copy(f.cores.Row(r.Y - corner.Y)[r.From-corner.X:], m.greatest.Row(r.Y)[r.From:r.To])
+	}
 	if whole.axis == decoders.Rows {
 		f.cores.Bridge(bridged, image.Pt(0, 1), &f.work[0])
 	} else {
@@ -182,11 +185,12 @@ func (f *finder) parted(m *changeMap, patch pixels.Patch, highest byte) []sighti
 	var cores []sighting
 	level := byte(coreShare * float64(highest))
 	for _, r := range patch.Runs {
-		for x, row := r.From, f.cores.Row(r.Y); x < r.To; x++ {
+		for x, row := r.From-corner.X, f.cores.Row(r.Y-corner.Y); x < r.To-corner.X; x++ {
 			if row[x] < level {
 				continue
 			}
-			if core := f.cores.Take(image.Pt(x, r.Y), level); float64(core.Area) >= leastCore*float64(patch.Area) {
+			if core := f.cores.Take(image.Pt(x, r.Y-corner.Y), level); float64(core.Area) >= leastCore*float64(patch.Area) {
+				core.Move(corner)
 				cores = append(cores, f.sightingOf(core, m.channelOf(core)))
 			}
 		}

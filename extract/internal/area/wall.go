@@ -22,28 +22,20 @@ func stripOf(box unit.Box, strip int) unit.Box {
 	return unit.Box{X: box.X + box.W*float64(strip)/wallStrips, Y: box.Y, W: box.W / wallStrips, H: box.H}
 }
 
-// lineMeans gives the mean of each line of a box, which is given along the lines.
-func lineMeans(p pixels.Plane, axis decoders.Axis, box unit.Box) []float32 {
+// lineMeans gives the mean of each line of a box, which is given along the lines. It uses the memory of spare.
+func lineMeans(spare []float32, p pixels.Plane, axis decoders.Axis, box unit.Box) []float32 {
 	// Columns are summed from this many rows at most, since they cannot be summed as fast as rows.
 	const mostRows = 48
 	b := boxAlongLines(axis, box)
 	r := image.Rect(dsp.Round(b.X), dsp.Round(b.Y), dsp.Round(b.X+b.W), dsp.Round(b.Y+b.H)).Intersect(p.Bounds())
-	if axis == decoders.Rows {
-		means := make([]float32, r.Dy())
-		for i := range means {
-			means[i] = float32(pixels.Sum(p.Row(r.Min.Y + i)[r.Min.X:r.Max.X])) / float32(r.Dx())
-		}
+	if axis == decoders.Columns {
+		means := slices.Grow(spare[:0], r.Dx())[:r.Dx()]
+		p.ColumnMeans(means, r, 1+r.Dy()/mostRows)
 		return means
 	}
-	sums, rows := make([]int32, r.Dx()), 0
-	for y := r.Min.Y; y < r.Max.Y; y, rows = y+1+r.Dy()/mostRows, rows+1 {
-		for x, level := range p.Row(y)[r.Min.X:r.Max.X] {
-			sums[x] += int32(level)
-		}
-	}
-	means := make([]float32, len(sums))
-	for i, sum := range sums {
-		means[i] = float32(sum) / float32(rows)
+	means := slices.Grow(spare[:0], r.Dy())[:r.Dy()]
+	for i := range means {
+		means[i] = float32(pixels.Sum(p.Row(r.Min.Y + i)[r.Min.X:r.Max.X])) / float32(r.Dx())
 	}
 	return means
 }
@@ -66,18 +58,25 @@ func (f *finder) findWall(roi unit.Box, ignored []unit.Box) (best sighting, foun
 		return best, false
 	}
 	for _, axis := range []decoders.Axis{decoders.Rows, decoders.Columns} {
-		var changes [wallStrips][]float32
+		changes, misses := &f.wall.changes, 0
 		var correlations []float64
-		for strip := range changes {
-			if changes[strip] = f.unexplainedChange(axis, stripOf(boxAlongLines(axis, roi), strip)); strip >= apart {
-				n := min(len(changes[strip]), len(changes[strip-apart]))
-				if a, b := changes[strip][:n], changes[strip-apart][:n]; min(dsp.Variance(a), dsp.Variance(b)) > leastVariance && min(evenness(a), evenness(b)) > leastEvenness {
-					correlations = append(correlations, dsp.Correlation(a, b))
-				}
+		// The even strips come first, and mostly show already that there is no wall.
+		for _, strip := range [wallStrips]int{0, 2, 4, 6, 1, 3, 5, 7} {
+			if changes[strip] = f.unexplainedChange(changes[strip][:0], axis, stripOf(boxAlongLines(axis, roi), strip)); strip < apart {
+				continue
+			}
+			n, correlation := min(len(changes[strip]), len(changes[strip-apart])), 0.0
+			if a, b := changes[strip][:n], changes[strip-apart][:n]; min(dsp.Variance(a), dsp.Variance(b)) > leastVariance && min(evenness(a), evenness(b)) > leastEvenness {
+				correlation = dsp.Correlation(a, b)
+			}
+			if correlation > leastCorrelation {
+				correlations = append(correlations, correlation)
+			} else if misses++; misses > wallStrips-apart-leastPairs {
+				break
 			}
 		}
 		slices.Sort(correlations)
-		if n := len(correlations); n >= leastPairs && correlations[n-leastPairs] > max(leastCorrelation, dsp.Abs(best.lean)) {
+		if n := len(correlations); n >= leastPairs && correlations[n-leastPairs] > dsp.Abs(best.lean) {
 			best, found = sighting{box: roi, axis: axis, lean: correlations[n-leastPairs], behaviour: behaviour{coherence: 1, sudden: 1}, solid: true, wall: true, first: v.Number, frames: len(f.views)}, true
 		}
 	}
@@ -91,9 +90,15 @@ func (f *finder) findWall(roi unit.Box, ignored []unit.Box) (best sighting, foun
 	return best, found
 }
 
-// unexplainedChange is the difference between a strip's lines in a few frames and in the next ones, beyond what the
+// wallMemory is what the search for a wall uses again in each block.
+type wallMemory struct {
+	changes              [wallStrips][]float32
+	before, after, slope []float32
+}
+
+// unexplainedChange appends the difference between a strip's lines in a few frames and in the next ones, beyond what the
 // camera's motion and a change of exposure explain.
-func (f *finder) unexplainedChange(axis decoders.Axis, strip unit.Box) (changes []float32) {
+func (f *finder) unexplainedChange(changes []float32, axis decoders.Axis, strip unit.Box) []float32 {
 	const (
 		pairs = 3
 		// The camera's motion is known to this many cells. Stripes that only seem to slide further are kept.
@@ -105,8 +110,10 @@ func (f *finder) unexplainedChange(axis decoders.Axis, strip unit.Box) (changes 
 	for i := 1; i < len(f.views); i += stride {
 		from, to := f.views[i-1], f.views[i]
 		moved := alongLines(axis, to.Step.Shift(alongLines(axis, strip.Centre()))).Times(1 / cell)
-		before, after := lineMeans(from.Mean, axis, inCells), lineMeans(to.Mean, axis, inCells)
-		change, slope := make([]float32, len(after)), make([]float32, len(after))
+		before, after := lineMeans(f.wall.before, from.Mean, axis, inCells), lineMeans(f.wall.after, to.Mean, axis, inCells)
+		changes = append(changes, make([]float32, len(after))...)
+		change, slope := changes[len(changes)-len(after):], append(f.wall.slope[:0], make([]float32, len(after))...)
+		f.wall.before, f.wall.after, f.wall.slope = before, after, slope
 		var along, slopes, gained, levels float32 = 0, 1e-3, 0, 1e-3
 		for line := 1; line < len(after)-1; line++ {
 			if old, known := interpolate(before, float64(line)-moved.Y); known {
@@ -120,7 +127,6 @@ func (f *finder) unexplainedChange(axis decoders.Axis, strip unit.Box) (changes 
 				change[line] -= shift*slope[line] + after[line]*gained/levels
 			}
 		}
-		changes = append(changes, change...)
 	}
 	return changes
 }

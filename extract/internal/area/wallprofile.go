@@ -16,7 +16,7 @@ func wallProfile(v *scene.View, axis decoders.Axis, roi unit.Box) (raw rawProfil
 	var pieces [wallStrips * piecesInStrip][]float32
 	for i := range pieces {
 		width := box.W / float64(len(pieces))
-		pieces[i] = lineMeans(v.Luma, axis, unit.Box{X: box.X + width*float64(i), Y: box.Y, W: max(width, 1), H: box.H})
+		pieces[i] = lineMeans(nil, v.Luma, axis, unit.Box{X: box.X + width*float64(i), Y: box.Y, W: max(width, 1), H: box.H})
 	}
 	raw.first, raw.shared = max(0, dsp.Round(box.Y)), sharedSteps(pieces[:], float32(v.Colour.Black), float32(v.Clipping()))
 	for strip := range wallStrips {

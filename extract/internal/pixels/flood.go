@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 )
 
 // Run is the pixels of row Y from From up to, but without, To.
@@ -22,6 +23,14 @@ type Patch struct {
 func (p *Patch) Add(r Run) {
 	p.Runs, p.Area = append(p.Runs, r), p.Area+r.To-r.From
 	p.Bounds = p.Bounds.Union(image.Rect(r.From, r.Y, r.To, r.Y+1))
+}
+
+// Move shifts the patch.
+func (p *Patch) Move(by image.Point) {
+	for i, r := range p.Runs {
+		p.Runs[i] = Run{r.Y + by.Y, r.From + by.X, r.To + by.X}
+	}
+	p.Bounds = p.Bounds.Add(by)
 }
 
 // Take returns the pixels of at least the given value, which must be above 0, that are joined to the seed.
@@ -43,6 +52,10 @@ func (p Plane) Take(seed image.Point, least byte) (patch Patch) {
 	if !seed.In(p.Bounds()) || p.Pix[seed.Y*p.W+seed.X] < least {
 		return patch
 	}
+	// The runs are gathered in memory that is used again, and copied once their number is known.
+	gathered := spareRuns.Get().(*[]Run)
+	defer spareRuns.Put(gathered)
+	patch.Runs = (*gathered)[:0]
 	take(seed.X, seed.Y)
 	for next := 0; next < len(patch.Runs); next++ {
 		r := patch.Runs[next]
@@ -57,12 +70,15 @@ func (p Plane) Take(seed image.Point, least byte) (patch Patch) {
 			}
 		}
 	}
+	*gathered, patch.Runs = patch.Runs, slices.Clone(patch.Runs)
 	return patch
 }
 
+var spareRuns = sync.Pool{New: func() any { return new([]Run) }}
+
 // Brightest is the first place of the plane's highest value.
 func (p Plane) Brightest() (at image.Point, value byte) {
-	var highest [256]byte
+	var highest [1024]byte
 	for part := range slices.Chunk(p.Pix, len(highest)) {
 		raise(highest[:len(part)], part)
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"image"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -36,9 +37,10 @@ func (p Plane) Bounds() image.Rectangle { return image.Rect(0, 0, p.W, p.H) }
 func (p Plane) Row(y int) []byte { return p.Pix[y*p.W : (y+1)*p.W] }
 
 // At is the pixel at x, y, or the nearest one for a place outside.
-func (p Plane) At(x, y int) int {
-	return int(p.Pix[min(max(y, 0), p.H-1)*p.W+min(max(x, 0), p.W-1)])
-}
+func (p Plane) At(x, y int) int { return int(p.Pix[p.IndexOf(x, y)]) }
+
+// IndexOf is where in Pix that pixel is.
+func (p Plane) IndexOf(x, y int) int { return min(max(y, 0), p.H-1)*p.W + min(max(x, 0), p.W-1) }
 
 // Sample interpolates at a place where the top-left pixel covers 0…1 on both axes.
 func (p Plane) Sample(x, y float64) float32 {
@@ -178,16 +180,24 @@ func (p Plane) SubtractLevel(level byte) { p.withLevel(level, subtract) }
 func (p Plane) HalveLevels() { p.withLevel(0, blend) }
 
 func (p Plane) withLevel(level byte, kernel func(dst, src []byte)) {
-	levels := bytes.Repeat([]byte{level}, min(len(p.Pix), 1024))
-	for part := range slices.Chunk(p.Pix, 1024) {
-		kernel(part, levels)
+	for part := range slices.Chunk(p.Pix, len(rowsOfLevels[level])) {
+		kernel(part, rowsOfLevels[level][:])
 	}
 }
 
+var rowsOfLevels = func() (rows [256][512]byte) {
+	for level := range rows {
+		copy(rows[level][:], bytes.Repeat([]byte{byte(level)}, len(rows[level])))
+	}
+	return rows
+}()
+
 // NextLit is the index of the first pixel from i on that is not 0, or the number of pixels.
 func (p Plane) NextLit(i int) int {
-	for i+8 <= len(p.Pix) && binary.LittleEndian.Uint64(p.Pix[i:]) == 0 {
-		i += 8
+	for ; i+wordBytes <= len(p.Pix); i += wordBytes {
+		if word := binary.LittleEndian.Uint64(p.Pix[i:]); word != 0 {
+			return i + bits.TrailingZeros64(word)/8
+		}
 	}
 	for i < len(p.Pix) && p.Pix[i] == 0 {
 		i++
@@ -211,4 +221,29 @@ func Sum(pix []byte) (sum int) {
 		sum += int(p)
 	}
 	return sum
+}
+
+// ColumnMeans fills means with that of each column of r, over every so many rows. There may be 256 of those at most.
+func (p Plane) ColumnMeans(means []float32, r image.Rectangle, every int) {
+	const evenBytes = 0x00ff00ff00ff00ff
+	rows := float32((r.Dy() + every - 1) / every)
+	x := 0
+	// Eight columns are summed at once, in lanes of 16 bits.
+	for ; x+wordBytes <= len(means); x += wordBytes {
+		var even, odd uint64
+		for y := r.Min.Y; y < r.Max.Y; y += every {
+			word := binary.LittleEndian.Uint64(p.Pix[y*p.W+r.Min.X+x:])
+			even, odd = even+word&evenBytes, odd+word>>8&evenBytes
+		}
+		for lane := range 4 {
+			means[x+2*lane], means[x+2*lane+1] = float32(uint16(even>>(16*lane)))/rows, float32(uint16(odd>>(16*lane)))/rows
+		}
+	}
+	for ; x < len(means); x++ {
+		sum := 0
+		for y := r.Min.Y; y < r.Max.Y; y += every {
+			sum += int(p.Pix[y*p.W+r.Min.X+x])
+		}
+		means[x] = float32(sum) / rows
+	}
 }

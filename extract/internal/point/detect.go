@@ -113,6 +113,7 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most wa
 	hide(v, d.merit)
 	// A try is a place that is examined at full size.
 	tries := budget{picture: roi, faint: allowance{16, 2}, bold: allowance{64, 4}, turns: 1}
+	blobs = make([]blob, 0, most.faint+tilesAcross*tilesDown)
 	for _, i := range d.listSeeds() {
 		at := unit.Point{X: float64(i % int32(d.merit.W) * int32(v.Cell)), Y: float64(i / int32(d.merit.W) * int32(v.Cell))}
 		novelty := 2 * float64(d.merit.Pix[i])

@@ -37,6 +37,7 @@ type Follower struct {
 	detector detector
 	smoother smoother
 	matches  []match
+	courses  []course
 	paths    map[*Track]*path
 }
 

@@ -21,9 +21,10 @@ type joint struct {
 	support int
 }
 
-// coursesOf is a track's course just before each of the frames that wait to be measured.
+// coursesOf is a track's course just before each of the frames that wait to be measured. It is valid until the next call.
 func (f *Follower) coursesOf(t *Track) []course {
-	courses, c := make([]course, len(t.fixes)), t.tail
+	f.courses = slices.Grow(f.courses[:0], len(t.fixes))[:len(t.fixes)]
+	courses, c := f.courses, t.tail
 	for i := range t.fixes {
 		courses[i] = c
 		if c.follow(f.film.At(t.firstFix+i), 1); t.fixes[i].kind != dark {
