@@ -5,7 +5,7 @@ import (
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract/internal/area"
-	"github.com/occkit/occkit/internal/signal/dsp"
+	"github.com/occkit/occkit/internal/signal/traces"
 )
 
 // tracked is a small or a large light.
@@ -13,13 +13,6 @@ type tracked interface {
 	Lights(from, count int, newID func() decoders.LightID) []*decoders.Light
 	End() int
 	Forget(frame int)
-}
-
-// windowFrames is a minute of ordinary video. The small pictures of high-speed cameras get more frames, since
-// their packets take more.
-func (l *Lights) windowFrames() int {
-	const usual, usualPixels = 1800, 640 * 360
-	return usual * dsp.Clamp(usualPixels/(l.window.Width*l.window.Height), 1, 16)
 }
 
 func (l *Lights) all() []tracked {
@@ -53,7 +46,7 @@ func (l *Lights) emitFull() error {
 	if len(l.window.Times) == 0 {
 		return nil
 	}
-	most := l.windowFrames()
+	most := traces.WindowFrames(l.window.Width, l.window.Height)
 	count := min(l.measuredFrames(), most)
 	if count < most*2/3 || count < most && l.heldLines() < manyLines {
 		return nil

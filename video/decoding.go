@@ -43,8 +43,7 @@ func (p *plan) decoding(ctx context.Context, why purpose, interlaced bool, marks
 	if !p.info.Still {
 		filters = append([]string{marks.filters()}, filters...)
 	}
-	d.ffmpeg = p.process(ctx, why, "-loglevel", "repeat+level+info", "-vf", strings.Join(filters, ","), "-enc_time_base", "1/25",
-		"-f", "yuv4mpegpipe", "-pix_fmt", d.pixelFormat)
+	d.ffmpeg = p.process(ctx, why, "-loglevel", "repeat+level+info", "-vf", strings.Join(filters, ","), "-enc_time_base", "1/25", "-f", "yuv4mpegpipe")
 	if !p.info.Still {
 		d.ffmpeg.log.stampMarks = marks
 	}

@@ -58,13 +58,21 @@ func (s *stream) takeColour(c *pictures.CodePoints) {
 	}
 }
 
+// usualFormats lets ffmpeg keep a track's own format, or else take the first. Nearly every video then gets the same
+// arguments, which a head start needs.
+const usualFormats = "yuv420p|yuvj420p|yuv444p|yuvj444p"
+
 // filters turn the track's frames into upright ones of the layout. With interlaced, they keep the two fields apart.
 func (p *plan) filters(l layout, interlaced bool) []string {
 	scale := "scale=flags=bilinear" + l.scaleOptions
 	if interlaced {
 		scale += ":interl=1"
 	}
-	filters := append(p.levelFilters(), "setfield=prog", scale, "format="+l.pixelFormat)
+	formats := l.pixelFormat
+	if l.scaleOptions == "" && (p.track.PixelFormat == l.pixelFormat || p.track.PixelFormat == "yuv420p10le") {
+		formats = usualFormats
+	}
+	filters := append(p.levelFilters(), "setfield=prog", scale, "format="+formats)
 	if p.in.photo != nil {
 		return append(filters, p.in.photo.Filters...)
 	}

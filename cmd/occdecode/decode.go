@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -35,6 +36,11 @@ func decode(c *cli.Context) error {
 		options.Follow = func(r *report.Report) error { return r.WriteJSON(c.App.Writer) }
 	}
 	options.Explain, options.Detail = c.Bool("explain") || page != "", c.Bool("detail") || page != ""
+	// One job keeps about this many cores busy, with its ffmpeg.
+	const coresForAJob = 4
+	if options.Jobs = cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)/coresForAJob); c.IsSet("jobs") && c.Int("jobs") < 1 {
+		return errors.New("--jobs must be 1 or more")
+	}
 	first := true
 	options.Series = &pipeline.Series{}
 	return eachFile(c, options, func(r *report.Report) (bool, error) {

@@ -24,6 +24,7 @@ func newApp() *cli.App {
 			"The exit status is 0 if something was decoded or a beacon found, 1 if nothing was, and 2 on an error.",
 		Flags: slices.Concat([]cli.Flag{
 			jsonFlag(), skimFlag(),
+			&cli.IntFlag{Name: "jobs", Usage: "decode a long file in up to `N` stretches at once, each with its own memory", DefaultText: "one for every four cores"},
 			&cli.BoolFlag{Name: "follow", Usage: "print a line of JSON as soon as good packets have come, and the whole report at the end"},
 			&cli.BoolFlag{Name: "csv", Usage: "print one CSV row for each packet"},
 			&cli.StringFlag{Name: "html", Usage: "also write a report with timelines to `FILE`, a page that works offline", TakesFile: true},

@@ -42,19 +42,29 @@ func (c *codec) read(g *decoders.Grid, pictures []picture, parity int, rate unit
 	for k := parity; k < len(pictures); k += 2 {
 		d, _ := difference(pictures, k)
 		all, differences = append(all, blocks.Block{Start: pictures[k].start - rate.Period()/2}), append(differences, d)
-		for _, step := range slices.Concat(d[1], d[2]) {
-			steps = append(steps, dsp.Abs(step))
-		}
+		steps = append(append(steps, d[1]...), d[2]...)
+	}
+	for i, step := range steps {
+		steps[i] = max(step, -step)
 	}
 	// About half of the borders part a 1 from a 0.
 	delta := max(float64(dsp.Quantile(steps, 0.8)), 0.5)
 	ratios := make([][]float32, len(all))
-	for i, d := range differences {
-		if d[0] != nil {
-			ratios[i] = cellRatios(d, delta, g.Columns, g.Rows)
+	// A few blocks show how the grid lies, or that it is only scenery, so the others are weighed after that.
+	const enough = 30
+	weigh := func(most int) {
+		for i := 0; i < len(ratios) && most > 0; i++ {
+			if d := differences[i]; d[0] != nil && ratios[i] == nil {
+				ratios[i], most = cellRatios(d, delta, g.Columns, g.Rows), most-1
+			}
 		}
 	}
+	weigh(enough)
 	way, holding := findWay(g, ratios)
+	if holding < 0.3 {
+		return f
+	}
+	weigh(len(ratios))
 	cells, board, opened := way.DataCells(1), chessboard(way.Columns, way.Rows), 0
 	for i := range all {
 		if ratios[i] == nil {
@@ -70,9 +80,6 @@ func (c *codec) read(g *decoders.Grid, pictures []picture, parity int, rate unit
 		} else {
 			all[i].Content = content
 		}
-	}
-	if holding < 0.3 {
-		return f
 	}
 	// The complement of a codeword is one too. With no chessboard, only their brightness tells data images from reference images.
 	if opened == 0 && len(c.Preamble) == 0 && usualRise(differences) <= 0 {
@@ -107,13 +114,12 @@ func pick(ratios []float32, cells []int) []float32 {
 // findWay takes the way in which most codewords hold nearly as they are, and returns their share. The corners
 // could tell it too, but they are only four faint cells.
 func findWay(g *decoders.Grid, ratios [][]float32) (best blocks.Way, share float64) {
-	const enough = 30
 	share = -1
 	for _, way := range blocks.Ways(g.Columns, g.Rows) {
 		cells, holding, tried := way.DataCells(1), 0, 0
 		words := blocks.RS.Words(len(cells))
 		for _, block := range ratios {
-			if block == nil || tried >= enough*words {
+			if block == nil {
 				continue
 			}
 			own := pick(block, cells)

@@ -42,6 +42,8 @@ type gatherer struct {
 	untimed bool
 	// follower is nil unless packets are to be passed on as they come.
 	follower *follower
+	// seams is nil unless the gatherer has only one stretch of a recording.
+	seams *seams
 }
 
 // rateFrames is how many frames the frame rate is measured over.
@@ -89,6 +91,7 @@ func (g *gatherer) count(index int, t unit.Seconds) {
 		g.video.FirstFrame = index
 	}
 	g.latest = t
+	g.seams.count(t)
 	if g.video.Frames++; g.options.Detail || len(g.times) < rateFrames {
 		g.times = append(g.times, t)
 	}

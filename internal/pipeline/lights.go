@@ -32,6 +32,7 @@ func (g *gatherer) record(w *decoders.Window, light *decoders.Light, repeated in
 		record, repeated = &lightRecord{box: light.Box, swing: light.Swing, track: report.Track{Light: light.ID}}, 0
 		g.lights[light.ID] = record
 	}
+	g.seams.mark(w, light)
 	if g.places != nil {
 		record.noteSpots(w, light, repeated)
 	}

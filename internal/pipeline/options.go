@@ -22,6 +22,8 @@ type Options struct {
 
 	// Skim decodes in full only around what a glance at every ten seconds shows. It cannot go with Detail or Follow.
 	Skim bool
+	// Jobs is how many stretches of a long file may be decoded at once.
+	Jobs int `json:"-"`
 	// seek jumps to From.
 	seek bool
 

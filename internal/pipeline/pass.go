@@ -10,6 +10,7 @@ import (
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/extract"
 	"github.com/occkit/occkit/internal/base/unit"
+	"github.com/occkit/occkit/internal/signal/dsp"
 	"github.com/occkit/occkit/video"
 )
 
@@ -107,7 +108,10 @@ func pass(reader frameSource, g *gatherer, screens *watch) error {
 	size := min(lights.BlockFrames(), max(2, blockPixels/(reader.info.Width*reader.info.Height)))
 	var free chan *video.Frame
 	giveBack := func(f *video.Frame) { free <- f }
-	free = make(chan *video.Frame, lights.Borrow(reader.info.Width, reader.info.Height, giveBack)+size+(size+1)/2)
+	// Small frames are read further ahead, since the work on them varies more.
+	const aheadPixels, mostAhead = 8 << 20, 24
+	ahead := dsp.Clamp(aheadPixels/(reader.info.Width*reader.info.Height), (size+1)/2, mostAhead)
+	free = make(chan *video.Frame, lights.Borrow(reader.info.Width, reader.info.Height, giveBack)+size+ahead)
 	var ignored []unit.Box
 	var ticks <-chan time.Time
 	if g.follower != nil {
@@ -125,6 +129,9 @@ func pass(reader frameSource, g *gatherer, screens *watch) error {
 		g.count(f.Index, f.Time)
 		for _, work := range f.handed {
 			work()
+		}
+		if g.seams != nil && (f.inTransfer || g.needsOnePiece()) {
+			return errOnePiece
 		}
 		ignored = f.screens
 		if g.options.Progress != nil {

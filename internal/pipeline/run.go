@@ -22,36 +22,78 @@ func Run(ctx context.Context, path string, options Options) (*report.Report, err
 	return g.decode(ctx, path)
 }
 
-func (g *gatherer) decode(ctx context.Context, path string) (*report.Report, error) {
-	options := &g.options
+// recording is an opened file. Interrupt ends a Read that waits.
+type recording struct {
+	*video.Reader
+	path      string
+	interrupt func()
+}
+
+func open(ctx context.Context, path string, options *Options) (recording, error) {
 	ctx, interrupt := context.WithCancel(ctx)
-	defer interrupt()
 	reader, err := video.Open(ctx, path, video.Options{
 		CaptureRate: options.CaptureRate, From: options.From, To: options.To, Fields: true, Pipes: options.Pipes, Seek: options.seek,
 	})
 	if err != nil {
+		interrupt()
+	}
+	return recording{reader, path, interrupt}, err
+}
+
+func (r recording) close() {
+	r.Close()
+	r.interrupt()
+}
+
+func (g *gatherer) decode(ctx context.Context, path string) (*report.Report, error) {
+	file, err := open(ctx, path, &g.options)
+	if err != nil {
 		return nil, err
 	}
-	defer reader.Close()
-	r, err := g.run(path, frameSource{reader, reader.Info, interrupt})
+	defer file.close()
+	if r := inStretches(ctx, file, g.options); r != nil {
+		return r, nil
+	}
+	var r *report.Report
+	faults, err := g.gatherFile(file)
+	if err == nil {
+		r, err = g.reportOn(path)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if damage := reader.Damage(); damage != "" {
-		r.Warnings = append(r.Warnings, damage)
-	}
-	if reader.Growing() {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the file is still being written, and only its first %d frames were decoded; "+
-			"decode it again when it is whole, or pipe it in as it grows", r.Video.FirstFrame+r.Video.Frames))
-	}
+	r.Warnings = append(r.Warnings, faults...)
 	return r, nil
 }
 
+// gatherFile takes in a file, and says what kept it from being read to its end.
+func (g *gatherer) gatherFile(file recording) (faults []string, err error) {
+	if err := g.gather(file.path, frameSource{file, file.Info, file.interrupt}); err != nil {
+		return nil, err
+	}
+	if damage := file.Damage(); damage != "" {
+		faults = append(faults, damage)
+	}
+	if file.Growing() {
+		faults = append(faults, fmt.Sprintf("the file is still being written, and only its first %d frames were decoded; "+
+			"decode it again when it is whole, or pipe it in as it grows", g.video.FirstFrame+g.video.Frames))
+	}
+	return faults, nil
+}
+
 // run makes the report on all that a source gives.
-func (g *gatherer) run(name string, source frameSource) (_ *report.Report, err error) {
+func (g *gatherer) run(name string, source frameSource) (*report.Report, error) {
+	if err := g.gather(name, source); err != nil {
+		return nil, err
+	}
+	return g.reportOn(name)
+}
+
+// gather takes in all that a source gives.
+func (g *gatherer) gather(name string, source frameSource) (err error) {
 	defer func() { err = internalError(recover(), err) }()
 	if err := g.begin(source.info); err != nil {
-		return nil, err
+		return err
 	}
 	if g.options.Follow != nil {
 		g.follower = &follower{g: g, file: name}
@@ -59,10 +101,12 @@ func (g *gatherer) run(name string, source frameSource) (_ *report.Report, err e
 	screens := g.watchers(source.info)
 	err = pass(source, g, screens)
 	screens.finish()
-	if err = cmp.Or(err, g.follower.finish()); err != nil {
-		return nil, err
-	}
-	r := g.report()
+	return cmp.Or(err, g.follower.finish())
+}
+
+func (g *gatherer) reportOn(name string) (r *report.Report, err error) {
+	defer func() { err = internalError(recover(), err) }()
+	r = g.report()
 	r.File = name
 	return r, nil
 }

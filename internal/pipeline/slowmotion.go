@@ -158,6 +158,10 @@ func (g *gatherer) readGridSlowed(readers []decoders.GridReader, grid *decoders.
 	for i := range times {
 		times[i] = grid.Frames[i].Time
 	}
+	readers = slices.DeleteFunc(slices.Clone(readers), func(r decoders.GridReader) bool {
+		_, isPaced := r.(paced)
+		return !isPaced && g.slow.rate == 0
+	})
 	findings, _ := g.search(times, anyFactor, func(factor float64) ([]decoders.Finding, error) {
 		faster := *grid
 		faster.Frames = slices.Clone(grid.Frames)

@@ -32,6 +32,8 @@ type watch struct {
 type watched struct {
 	*video.Frame
 	screens []unit.Box
+	// inTransfer says that one of the screens is a QR symbol or a PixNet panel, whose parts may come from any time.
+	inTransfer bool
 	// handed is the work that they left to the gatherer.
 	handed []func()
 }
@@ -45,7 +47,9 @@ func (w *watch) add(f *video.Frame) (seen watched, err error) {
 	defer func() { err = internalError(recover(), err) }()
 	for _, one := range w.watchers {
 		one.Add(f)
-		seen.screens = append(seen.screens, one.Boxes()...)
+		boxes := one.Boxes()
+		_, isGrid := one.(gridWatcher)
+		seen.screens, seen.inTransfer = append(seen.screens, boxes...), seen.inTransfer || !isGrid && len(boxes) > 0
 	}
 	seen.Frame, seen.handed, w.handed = f, w.handed, nil
 	return seen, nil

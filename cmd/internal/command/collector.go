@@ -16,10 +16,11 @@ func PaceCollector() {
 
 // pace runs again after each collection.
 func pace(struct{}) {
-	// A large heap is mostly frames and profiles, which cost nothing to scan, so it may grow by only tightPercent.
-	const tightPercent, smallHeapBytes, leastLiveBytes = 12, 128 << 20, 8 << 20
+	// A large heap is mostly frames and profiles, which cost nothing to scan, so it may grow by only tightPercent. A
+	// small one may grow by spareBytes. Any more would cost more in fresh pages than it saves in collections.
+	const tightPercent, spareBytes, leastLiveBytes = 12, 24 << 20, 4 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetGCPercent(max(tightPercent, int(100*smallHeapBytes/max(live[0].Value.Uint64(), leastLiveBytes))-100))
+	debug.SetGCPercent(max(tightPercent, int(100*spareBytes/max(live[0].Value.Uint64(), leastLiveBytes))))
 	runtime.AddCleanup(new(*int), pace, struct{}{})
 }

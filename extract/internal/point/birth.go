@@ -263,10 +263,10 @@ func (f *Follower) sow(from, to int) (born []*Track) {
 	slices.SortStableFunc(seeds, func(a, b hit) int { return cmp.Compare(merit(b), merit(a)) })
 	clear(f.paths)
 	f.sowings++
-	tries := budget{picture: f.roi, faint: allowance{8, 2}, bold: allowance{32, 6}, turns: 3, turn: f.sowings}
+	tries := budget{faint: allowance{8, 2}, bold: allowance{32, 6}, turns: 3, turn: f.sowings}
 	for _, seed := range seeds {
-		at := seed.blob.at
-		if seed.blob.taken || !tries.allows(at, seed.blob.novelty) && !tries.owes(at) {
+		in := tileAt(seed.blob.at, f.roi)
+		if seed.blob.taken || !tries.allows(in, seed.blob.novelty) && !tries.owes(in) {
 			continue
 		}
 		if len(f.tracks) >= MostTracks {
@@ -276,12 +276,12 @@ func (f *Follower) sow(from, to int) (born []*Track) {
 		t := f.grow(seed)
 		switch {
 		case t == nil:
-			tries.note(at, 1)
+			tries.note(in, 1)
 			continue
 		case t.eager:
-			tries.note(at, -1)
+			tries.note(in, -1)
 		default:
-			tries.note(at, 0)
+			tries.note(in, 0)
 		}
 		f.tracks, born = append(f.tracks, t), append(born, t)
 	}

@@ -18,7 +18,6 @@ type allowance struct{ inPicture, inTile int }
 // budget bounds the work on scenery. Tries are made from the strongest spot down. Once the allowance is spent, tiles
 // that had no try are still owed one. So a crowd or a tree in one part of the picture cannot hide a faint lamp in another.
 type budget struct {
-	picture     unit.Box
 	faint, bold allowance
 	// The tiles take so many turns at being owed a try, and turn says whose it is.
 	turns, turn int
@@ -28,26 +27,25 @@ type budget struct {
 	tried    [tilesAcross * tilesDown]bool
 }
 
-func (b *budget) tileOf(at unit.Point) int {
-	x, y := int(tilesAcross*(at.X-b.picture.X)/b.picture.W), int(tilesDown*(at.Y-b.picture.Y)/b.picture.H)
-	return dsp.Clamp(y, 0, tilesDown-1)*tilesAcross + dsp.Clamp(x, 0, tilesAcross-1)
+// tile is the number of one.
+type tile int
+
+func tileAt(at unit.Point, picture unit.Box) tile {
+	x, y := int((at.X-picture.X)*(tilesAcross/picture.W)), int((at.Y-picture.Y)*(tilesDown/picture.H))
+	return tile(dsp.Clamp(y, 0, tilesDown-1)*tilesAcross + dsp.Clamp(x, 0, tilesAcross-1))
 }
 
-func (b *budget) allows(at unit.Point, novelty float64) bool {
+func (b *budget) allows(in tile, novelty float64) bool {
 	most := b.faint
 	if novelty >= boldNovelty {
 		most = b.bold
 	}
-	return b.spent < most.inPicture && b.failures[b.tileOf(at)] < most.inTile
+	return b.spent < most.inPicture && b.failures[in] < most.inTile
 }
 
-func (b *budget) owes(at unit.Point) bool {
-	tile := b.tileOf(at)
-	return !b.tried[tile] && tile%b.turns == b.turn%b.turns
-}
+func (b *budget) owes(in tile) bool { return !b.tried[in] && int(in)%b.turns == b.turn%b.turns }
 
 // note counts a try at its cost: 1 for a failure, and -1 for a find, since lamps come in groups.
-func (b *budget) note(at unit.Point, cost int) {
-	tile := b.tileOf(at)
-	b.tried[tile], b.failures[tile], b.spent = true, b.failures[tile]+cost, b.spent+cost
+func (b *budget) note(in tile, cost int) {
+	b.tried[in], b.failures[in], b.spent = true, b.failures[in]+cost, b.spent+cost
 }

@@ -32,6 +32,15 @@ type detector struct {
 	merit, scratch pixels.Plane
 	floor          pixels.Plane
 	seeds          []int32
+	// tiles has the tile of each cell.
+	tiles pixels.Plane
+}
+
+func (d *detector) mapTiles(v *scene.View, roi unit.Box) {
+	d.tiles.Resize(v.Mean.W, v.Mean.H)
+	for i := range d.tiles.Pix {
+		d.tiles.Pix[i] = byte(tileAt(unit.Point{X: float64(i % d.tiles.W * v.Cell), Y: float64(i / d.tiles.W * v.Cell)}, roi))
+	}
 }
 
 func (d *detector) widenedPeaks(v *scene.View) *[scene.Channels]pixels.Plane {
@@ -81,15 +90,25 @@ func (d *detector) rank(film *scene.Film, v *scene.View) {
 
 // listSeeds gives the cells whose merit is highest among their neighbours, best first.
 func (d *detector) listSeeds() []int32 {
-	pix, w := d.merit.Pix, d.merit.W
+	// Of two equal neighbours the earlier wins, so the later ones count one less.
+	d.floor.Resize(d.merit.W, d.merit.H)
+	clear(d.floor.Pix)
+	later := []image.Point{{X: 1}, {X: -1, Y: 1}, {Y: 1}, {X: 1, Y: 1}}
+	for _, way := range later {
+		d.floor.Raise(d.merit, way)
+	}
+	d.floor.SubtractLevel(1)
+	for _, way := range later {
+		d.floor.Raise(d.merit, way.Mul(-1))
+	}
+	peaks, pix := &d.scratch, d.merit.Pix
+	peaks.CopyOf(d.merit)
+	peaks.Subtract(d.floor)
 	var starts [257]int
 	found := d.seeds[:0]
-	for i := d.merit.NextLit(0); i < len(pix); i = d.merit.NextLit(i + 1) {
-		if m := pix[i]; i <= w || i+w+1 >= len(pix) ||
-			m > pix[i-1] && m >= pix[i+1] && m > pix[i-w] && m >= pix[i+w] && m > max(pix[i-w-1], pix[i-w+1]) && m >= max(pix[i+w-1], pix[i+w+1]) {
-			found = append(found, int32(i))
-			starts[256-int(m)]++
-		}
+	for i := peaks.NextLit(0); i < len(pix); i = peaks.NextLit(i + 1) {
+		found = append(found, int32(i))
+		starts[256-int(pix[i])]++
 	}
 	for rank := range 256 {
 		starts[rank+1] += starts[rank]
@@ -111,22 +130,24 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most wa
 	d.rank(film, v)
 	v.ClearOutside(d.merit, roi)
 	hide(v, d.merit)
+	if d.tiles.W == 0 {
+		d.mapTiles(v, roi)
+	}
 	// A try is a place that is examined at full size.
-	tries := budget{picture: roi, faint: allowance{16, 2}, bold: allowance{64, 4}, turns: 1}
+	tries := budget{faint: allowance{16, 2}, bold: allowance{64, 4}, turns: 1}
 	blobs = make([]blob, 0, most.faint+tilesAcross*tilesDown)
 	for _, i := range d.listSeeds() {
-		at := unit.Point{X: float64(i % int32(d.merit.W) * int32(v.Cell)), Y: float64(i / int32(d.merit.W) * int32(v.Cell))}
-		novelty := 2 * float64(d.merit.Pix[i])
+		in, novelty := tile(d.tiles.Pix[i]), 2*float64(d.merit.Pix[i])
 		hasRoom := len(blobs) < most.faint || novelty >= boldNovelty && len(blobs) < most.bold
-		if novelty == 0 || !(hasRoom && tries.allows(at, novelty)) && !tries.owes(at) {
+		if novelty == 0 || !(hasRoom && tries.allows(in, novelty)) && !tries.owes(in) {
 			continue
 		}
 		b, ok := d.examine(v, int(i))
 		if !ok || anyHolds(blobs, b.at) {
-			tries.note(at, 1)
+			tries.note(in, 1)
 			continue
 		}
-		tries.note(at, -1)
+		tries.note(in, -1)
 		b.novelty = novelty
 		blobs = append(blobs, b)
 		d.merit.Fill(v.Cells(unit.Around(b.at, max(b.w-float64(v.Cell), 0), max(b.h-float64(v.Cell), 0))), 0)

@@ -119,8 +119,9 @@ func TestARowTakesTheOffsetThatMostOfItsLampsShare(t *testing.T) {
 
 func TestABusyTileLeavesTriesForTheOthers(t *testing.T) {
 	const faint = boldNovelty / 2
-	tries := budget{picture: unit.Box{W: 800, H: 500}, faint: allowance{4, 3}, bold: allowance{10, 5}, turns: 1}
-	busy, beside, far := unit.Point{X: 20, Y: 20}, unit.Point{X: 150, Y: 20}, unit.Point{X: 700, Y: 400}
+	tries := budget{faint: allowance{4, 3}, bold: allowance{10, 5}, turns: 1}
+	at := func(x, y float64) tile { return tileAt(unit.Point{X: x, Y: y}, unit.Box{W: 800, H: 500}) }
+	busy, beside, far := at(20, 20), at(150, 20), at(700, 400)
 	for tries.allows(busy, faint) {
 		tries.note(busy, 1)
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/occkit/occkit/decoders"
 	"github.com/occkit/occkit/internal/base/option"
@@ -42,10 +43,10 @@ type field struct {
 type Layout []field
 
 // The limits are far above any real message.
-const mostFields, mostBits = 64, 1024
+const mostFields, mostBits, longestName = 64, 1024, 40
 
 var (
-	validName  = regexp.MustCompile(`^\pL[\pL\pN_-]{0,39}$`)
+	validName  = regexp.MustCompile(`^\pL[\pL\pN_-]*$`)
 	validScale = regexp.MustCompile(`^-?\d{0,12}\.?\d{1,12}(e-?\d)?$`)
 )
 
@@ -74,7 +75,7 @@ func Parse(text string) (l Layout, err error) {
 }
 
 func parseField(words []string) (f field, err error) {
-	if len(words) < 2 || len(words) > 4 || !validName.MatchString(words[0]) {
+	if len(words) < 2 || len(words) > 4 || !validName.MatchString(words[0]) || utf8.RuneCountInString(words[0]) > longestName {
 		return f, errors.New(`a field reads NAME BITS KIND SCALE, such as "x 20 bcd 0.01", with a point in the scale; the last two may be left out`)
 	}
 	f = field{name: words[0], kind: binary, scale: big.NewRat(1, 1)}
