@@ -52,6 +52,7 @@ type track struct {
 	// clarity is how well the grid's borders showed.
 	clarity float64
 	grid    decoders.Grid
+	recheck
 }
 
 // NewFollower searches the given part of the picture. Emit must not keep the grid.
@@ -62,10 +63,10 @@ func NewFollower(roi decoders.Box, emit func(id int, g *decoders.Grid)) *Followe
 // SetLens says how the camera bends straight lines. Call it before the first Add.
 func (f *Follower) SetLens(lens decoders.Lens) { f.finder.lens = lens }
 
-// Boxes lists the lit screens that are in view and show a grid. An unlit one may be only the back of a van with a row of lamps.
+// Boxes lists the lit screens that are in view and still show their grid. An unlit one may be only the back of a van with a row of lamps.
 func (f *Follower) Boxes() (boxes []decoders.Box) {
 	for _, t := range f.tracks {
-		if t.grid.Columns > 0 && !t.whole && !t.unlit {
+		if t.grid.Columns > 0 && !t.whole && !t.unlit && t.failed == 0 {
 			boxes = append(boxes, t.box())
 		}
 	}
@@ -112,7 +113,7 @@ func (f *Follower) Add(frame *video.Frame) {
 		}
 	}
 	f.tracks = slices.DeleteFunc(f.tracks, func(t *track) bool {
-		gone := t.lost > patience || t.grid.Columns == 0 && (t.lost > 3 || t.resume == f.frames)
+		gone := t.lost > patience || t.isRefuted() || t.grid.Columns == 0 && (t.lost > 3 || t.resume == f.frames)
 		if gone {
 			f.close(t)
 		}
@@ -198,6 +199,11 @@ func (f *Follower) watch(t *track, frame *video.Frame, levels *int) {
 			f.emit(t.id, &t.grid)
 			t.grid.Frames = slices.Delete(t.grid.Frames, 0, windowFrames/3)
 		}
+		if f.spare = f.spare[:len(f.spare)-1]; t.earlier[0] != nil {
+			t.note(p, t.grid.Columns, t.grid.Rows)
+			f.spare = append(f.spare, t.earlier[0])
+		}
+		t.earlier = [2]*patch{t.earlier[1], p}
 		return
 	}
 	if f.spare, t.trial = f.spare[:len(f.spare)-1], append(t.trial, p); len(t.trial) > 2 {
