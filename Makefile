@@ -33,7 +33,7 @@ ffmpeg:
 	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg
 
 test-tools: go
-	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git chromium:chromium sigrok-cli:sigrok-cli '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql' /usr/sbin/pgbouncer,pgbouncer:pgbouncer
+	@scripts/need.sh ffmpeg:ffmpeg ffprobe:ffmpeg git:git jq:jq chromium:chromium sigrok-cli:sigrok-cli '/usr/lib/postgresql/*/bin/initdb,initdb:postgresql' /usr/sbin/pgbouncer,pgbouncer:pgbouncer
 
 opencv-tools: go
 	@scripts/need.sh opencv_version:libopencv-dev pkg-config:pkg-config g++:g++

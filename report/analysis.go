@@ -110,6 +110,6 @@ func (a *Analysis) lines() []string {
 	add("decode with: ", a.Flags, " ")
 	add("that gives: ", messages, ", ")
 	add("the payload has ", fields, ", then ")
-	add("the recording does not show ", open, "; nor ")
+	add("the recording leaves open: ", open, "; ")
 	return lines
 }

@@ -150,6 +150,19 @@ func TestAdviceNamesTheCause(t *testing.T) {
 	}
 }
 
+func TestAdviceGivesTheLikeliestCureFirstAndEachOnce(t *testing.T) {
+	Slow(t)
+	_, out, _ := run(t, "--json", film(t, Case{Mode: "ufsook", ID: "4f31", Set: "copies=3", Camera: "seconds=0.9"}))
+	var r report.Report
+	if err := json.Unmarshal([]byte(out), &r); err != nil {
+		t.Fatal(err)
+	}
+	all := strings.Join(r.Advice, "\n")
+	if !strings.HasPrefix(all, "The clip is too short") || len(r.Advice) < 2 || strings.Count(all, "move closer") > 1 || strings.Count(all, "1/8000") > 1 {
+		t.Error(all)
+	}
+}
+
 func TestAnalyzePrintsFlagsThatDecode(t *testing.T) {
 	Slow(t)
 	const camera = "width=240 height=720 row-time=30us"

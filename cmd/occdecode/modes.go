@@ -70,10 +70,10 @@ func writeModes(c *cli.Context, listings []modeListing) error {
 		var rows [][]string
 		for _, o := range m.Options {
 			if o.OurChoice {
-				o.Default += " *"
+				o.Default += " †"
 			}
 			if o.TransmitOnly {
-				o.Key += " †"
+				o.Key += " *"
 			}
 			rows = append(rows, []string{o.Key, spaced(o.Values), spaced(o.Default), o.Help})
 		}
@@ -83,7 +83,7 @@ func writeModes(c *cli.Context, listings []modeListing) error {
 			return err
 		}
 	}
-	fmt.Fprintln(&out, "* this project's choice, which no source gives.  † for occsynth only; the decoder needs no telling.")
+	fmt.Fprintln(&out, "† marks a default that this project chose, since no source gives it.  * marks an option that only occsynth uses.")
 	_, err := out.WriteTo(c.App.Writer)
 	return err
 }

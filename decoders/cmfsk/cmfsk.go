@@ -20,7 +20,7 @@ import (
 
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
-	Name: name, Family: decoders.StripedLamps, Summary: "32- or 64-FSK with a clock bit, and its two-lamp 2-PSK hybrid",
+	Name: name, Family: decoders.StripedLamps, Summary: "stripes of 32 or 64 widths, from one large lamp or two",
 	New: func() decoders.Codec {
 		return &codec{Format: framing.Default(), base: 200, step: 50, order: "32", abBits: 1}
 	},

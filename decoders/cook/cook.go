@@ -22,7 +22,7 @@ import (
 
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
-	Name: name, Family: decoders.StripedLamps, Summary: "on-off chips in repeated sub-packets, Manchester or 4B6B",
+	Name: name, Family: decoders.StripedLamps, Summary: "stripes like a barcode, in short pieces that repeat",
 	New: func() decoders.Codec {
 		return &codec{Format: framing.Default(), number: 1, line: option.Auto, inner: option.Auto, parity: option.Auto, abBits: 1}
 	},

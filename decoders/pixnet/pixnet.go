@@ -21,7 +21,7 @@ import (
 // Mode and Mode3D are the entries in the list of modes.
 var (
 	Mode = decoders.Mode{
-		Name: name2D, Family: decoders.Screens, Summary: "a file as 2D OFDM symbols that tile a screen",
+		Name: name2D, Family: decoders.Screens, Summary: "a file as patterns of green waves that tile a screen",
 		New: func() decoders.Codec { return newCodec(false) },
 	}
 	Mode3D = decoders.Mode{

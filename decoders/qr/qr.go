@@ -28,7 +28,7 @@ import (
 
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
-	Name: name, Family: decoders.Screens, Summary: "QR symbols, alone or in a sequence joined by structured append",
+	Name: name, Family: decoders.Screens, Summary: "QR codes, alone or as a sequence that carries one file",
 	New: func() decoders.Codec {
 		return &codec{Description: framing.Undescribed(), level: "l", hold: 3, scheme: structuredAppend}
 	},

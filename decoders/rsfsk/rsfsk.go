@@ -21,7 +21,7 @@ import (
 
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
-	Name: name, Family: decoders.StripedLamps, Summary: "FSK with splitters, superframes and a MAC frame",
+	Name: name, Family: decoders.StripedLamps, Summary: "stripes whose width changes 30 times a second, with packets that announce their settings",
 	New: func() decoders.Codec {
 		c := &codec{
 			inner:    framing.Undescribed(),

@@ -36,7 +36,7 @@ var (
 		New: func() decoders.Codec { return newRowCodec("ds8psk", 8) },
 	}
 	HSPSK = decoders.Mode{
-		Name: "hspsk", Family: decoders.PointLights, Summary: "ds8psk for a high-speed camera, with s2psk on its envelope",
+		Name: "hspsk", Family: decoders.PointLights, Summary: "ds8psk for a high-speed camera, with a slow s2psk message in its brightness",
 		New: func() decoders.Codec {
 			c := &hybridCodec{rowCodec: *newRowCodec("hspsk", 8), slow: newBinary(), envelope: 200, low: 2, high: 6, slowPayload: "a5", view: "fast"}
 			c.carrier = 8300

@@ -27,7 +27,7 @@ import (
 
 // Mode is the entry in the list of modes.
 var Mode = decoders.Mode{
-	Name: name, Family: decoders.PointLights, Summary: "undersampled FSK from one lamp or many, 15 b/s each",
+	Name: name, Family: decoders.PointLights, Summary: "one small lamp or many, each of which the camera sees blink for a 1 and stay steady for a 0",
 	New: func() decoders.Codec {
 		return &codec{
 			Format: framing.Default(), trailer: framing.Trailer{Check: decoders.CheckCRC3, Use: framing.Auto},

@@ -129,3 +129,41 @@ func TestSumAndNextLitMatchTheirDefinitions(t *testing.T) {
 		}
 	})
 }
+
+func randomPlane(t *rapid.T, w, h int) Plane {
+	return Plane{W: w, H: h, Pix: rapid.SliceOfN(rapid.Byte(), w*h, w*h).Draw(t, "pixels")}
+}
+
+func TestShiftedPlanesAreCombinedPixelByPixel(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w, h := rapid.IntRange(1, 40).Draw(t, "w"), rapid.IntRange(1, 6).Draw(t, "h")
+		p, src, offset := randomPlane(t, w, h), randomPlane(t, w, h), image.Pt(rapid.IntRange(-11, 11).Draw(t, "x"), rapid.IntRange(-2, 2).Draw(t, "y"))
+		want := slices.Clone(p.Pix)
+		for i := range want {
+			if at := image.Pt(i%w, i/w).Add(offset); at.In(src.Bounds()) {
+				want[i] = max(want[i], byte(src.At(at.X, at.Y)))
+			}
+		}
+		if p.Raise(src, offset); !slices.Equal(p.Pix, want) {
+			t.Fatalf("%v, want %v", p.Pix, want)
+		}
+	})
+}
+
+func TestColumnMeansAreThoseOfTheRowsTaken(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p, every := randomPlane(t, 24, 9), rapid.IntRange(1, 4).Draw(t, "every")
+		r := image.Rect(rapid.IntRange(0, 20).Draw(t, "x"), 1, 23, 8)
+		means := make([]float32, r.Dx())
+		p.ColumnMeans(means, r, every)
+		for x, mean := range means {
+			var sum, rows float32
+			for y := r.Min.Y; y < r.Max.Y; y += every {
+				sum, rows = sum+float32(p.At(r.Min.X+x, y)), rows+1
+			}
+			if mean != sum/rows {
+				t.Fatalf("column %d has %v, want %v", x, mean, sum/rows)
+			}
+		}
+	})
+}
