@@ -59,7 +59,7 @@ func TestAFolderOfFormat1Opens(t *testing.T) {
 
 // A new option that Settings lacked would be dropped by every batch, unnoticed.
 func TestSettingsKnowEveryOption(t *testing.T) {
-	const notForBatches = "Analyze Tone Series Progress Signals Follow Pipes seek"
+	const notForBatches = "Analyze Tone Series Progress Signals Follow Pipes Jobs seek"
 	stored := Must(format1(t).settings("1f3abec1df740f63"))(t)
 	stored.Detail, stored.AllLights, stored.Skim, stored.Lens, stored.Fields = true, true, true, &optics.Calibration{}, "x 8"
 	for field, value := range reflect.ValueOf(stored.options()).Fields() {
