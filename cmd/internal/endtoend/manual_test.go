@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	. "github.com/occkit/occkit/internal/lab/trial/trialtest"
@@ -77,59 +76,83 @@ var (
 	inlineCode = regexp.MustCompile("`([^`\n]+)`")
 )
 
-// TestWhatTheManualNamesExists covers the commands that cannot be run on the samples, and those within sentences.
-func TestWhatTheManualNamesExists(t *testing.T) {
-	makefile, helps := string(Must(os.ReadFile(root+"/Makefile"))(t)), map[string]string{}
-	helpOf := func(words ...string) string {
-		if key := strings.Join(words, " "); helps[key] == "" {
-			helps[key] = command(t, program(t, words[0]), append(words[1:], "--help")...).ends(0).output()
+// helps has what each command prints for --help.
+type helps map[string]string
+
+func (h helps) of(t *testing.T, words ...string) string {
+	key := strings.Join(words, " ")
+	if h[key] == "" {
+		h[key] = command(t, program(t, words[0]), slices.Concat(words[1:], []string{"--help"})...).ends(0).output()
+	}
+	return h[key]
+}
+
+// ofLine is the help of the command that a program's first arguments name.
+func (h helps) ofLine(t *testing.T, program string, arguments []string) string {
+	words := []string{program}
+	for _, word := range arguments {
+		if regexp.MustCompile(`(?m)^   ` + word + `[ ,]`).MatchString(h.of(t, words...)) {
+			words = append(words, word)
 		}
-		return helps[strings.Join(words, " ")]
+	}
+	return h.of(t, words...)
+}
+
+func (h helps) ofAll(t *testing.T) (all string) {
+	for _, name := range []string{"", "analyze", "traces", "batch", "find", "queue add", "worker"} {
+		all += h.of(t, strings.Fields("occdecode "+name)...)
+	}
+	for _, name := range []string{"film", "transmit", "waveform", "sweep", "envelope", "audit", "throughput"} {
+		all += h.of(t, "occsynth", name)
 	}
 	// occlens is not built here, so its flags are taken from its source.
-	allHelp := sync.OnceValue(func() (all string) {
-		for _, name := range []string{"", "analyze", "traces", "batch", "find", "queue add", "worker"} {
-			all += helpOf(strings.Fields("occdecode " + name)...)
+	return all + h.of(t, "occlabel") + strings.ReplaceAll(string(Must(os.ReadFile(root+"/opencv/cmd/occlens/main.go"))(t)), `Name: "`, " --")
+}
+
+func flagsMissingFrom(help, line string) (missing []string) {
+	for _, flag := range anyFlag.FindAllStringSubmatch(line, -1) {
+		if !regexp.MustCompile(`\s` + flag[1] + `[ ,"\n]`).MatchString(help) {
+			missing = append(missing, flag[1])
 		}
-		for _, name := range []string{"film", "transmit", "waveform", "sweep", "envelope", "audit", "throughput"} {
-			all += helpOf("occsynth", name)
+	}
+	return missing
+}
+
+// missingIn lists the flags, make targets and files that some code names, and that do not exist.
+func missingIn(t *testing.T, code string, h helps) (missing []string) {
+	if strings.HasPrefix(code, "--") {
+		missing = flagsMissingFrom(h.ofAll(t), code)
+	}
+	for _, m := range ourCommand.FindAllStringSubmatch(code, -1) {
+		missing = append(missing, flagsMissingFrom(h.ofLine(t, m[1], strings.Fields(m[2])), m[3])...)
+	}
+	for _, m := range makeTarget.FindAllStringSubmatch(code, -1) {
+		if !strings.Contains(string(Must(os.ReadFile(root+"/Makefile"))(t)), "\n"+m[1]+":") {
+			missing = append(missing, m[0])
 		}
-		return all + helpOf("occlabel") + strings.ReplaceAll(string(Must(os.ReadFile(root+"/opencv/cmd/occlens/main.go"))(t)), `Name: "`, " --")
-	})
+	}
+	for _, path := range ourFile.FindAllString(code, -1) {
+		if _, err := os.Stat(filepath.Join(root, path)); err != nil {
+			missing = append(missing, path)
+		}
+	}
+	return missing
+}
+
+// TestWhatTheManualNamesExists covers the commands that cannot be run on the samples, and those within sentences.
+func TestWhatTheManualNamesExists(t *testing.T) {
+	h := helps{}
+	if missing := missingIn(t, "make nothing; occdecode find --skim samples/none.mp4", h); len(missing) != 3 {
+		t.Errorf("of three faults, only %q are noticed", missing)
+	}
 	for name, page := range manual(t) {
 		snippets := blocksOf(page, "sh")
 		for _, m := range inlineCode.FindAllStringSubmatch(fencedBlock.ReplaceAllString(page, ""), -1) {
 			snippets = append(snippets, m[1])
 		}
-		demand := func(flags, help string) {
-			for _, flag := range anyFlag.FindAllStringSubmatch(flags, -1) {
-				if !regexp.MustCompile(`\s` + flag[1] + `[ ,"\n]`).MatchString(help) {
-					t.Errorf("%s: there is no %s, as in %q", name, flag[1], flags)
-				}
-			}
-		}
-		for _, snippet := range snippets {
-			if strings.HasPrefix(snippet, "--") {
-				demand(snippet, allHelp())
-			}
-			for _, m := range ourCommand.FindAllStringSubmatch(snippet, -1) {
-				words := []string{m[1]}
-				for _, word := range strings.Fields(m[2]) {
-					if regexp.MustCompile(`(?m)^   ` + word + `[ ,]`).MatchString(helpOf(words...)) {
-						words = append(words, word)
-					}
-				}
-				demand(m[3], helpOf(words...))
-			}
-			for _, m := range makeTarget.FindAllStringSubmatch(snippet, -1) {
-				if !strings.Contains(makefile, "\n"+m[1]+":") {
-					t.Errorf("%s: there is no target %q", name, m[1])
-				}
-			}
-			for _, path := range ourFile.FindAllString(snippet, -1) {
-				if _, err := os.Stat(filepath.Join(root, path)); err != nil {
-					t.Errorf("%s: %v", name, err)
-				}
+		for _, code := range snippets {
+			if missing := missingIn(t, code, h); len(missing) > 0 {
+				t.Errorf("%s names %q, which there is not, in %q", name, missing, code)
 			}
 		}
 	}

@@ -36,7 +36,7 @@ func (a *Area) isScenery(until int) bool {
 	case len(a.Readings) == 0 && a.lively < 2 && latest.first < until:
 		return true
 	default:
-		return !(latest.solid && latest.isClear()) && (a.lively == 0 || a.sighted >= lasting && float64(a.lively) < livelyShare/2*float64(a.sighted))
+		return (!latest.solid || !latest.isClear()) && (a.lively == 0 || a.sighted >= lasting && float64(a.lively) < livelyShare/2*float64(a.sighted))
 	}
 }
 
