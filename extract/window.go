@@ -39,8 +39,7 @@ func (l *Lights) heldLines() (lines int) {
 	return lines
 }
 
-// emitFull hands on a window once it is full, and keeps two fifths of it for the next. Profiles are most of the
-// memory, so many of them fill a window a third sooner.
+// emitFull hands on a window once it is full, and keeps its end for the next. Many profiles fill a window sooner.
 func (l *Lights) emitFull() error {
 	const manyLines = 2 << 20
 	if len(l.window.Times) == 0 {
@@ -48,14 +47,14 @@ func (l *Lights) emitFull() error {
 	}
 	most := traces.WindowFrames(l.window.Width, l.window.Height)
 	count := min(l.measuredFrames(), most)
-	if count < most*2/3 || count < most && l.heldLines() < manyLines {
+	if count < traces.ShortWindow(most) || count < most && l.heldLines() < manyLines {
 		return nil
 	}
 	if err := l.emitWindow(count); err != nil {
 		return err
 	}
 	for _, search := range l.inEachColour() {
-		search.forget(count * 3 / 5)
+		search.forget(traces.WindowStep(count))
 	}
 	return nil
 }

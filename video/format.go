@@ -62,17 +62,23 @@ func (s *stream) takeColour(c *pictures.CodePoints) {
 // arguments, which a head start needs.
 const usualFormats = "yuv420p|yuvj420p|yuv444p|yuvj444p"
 
+// formatsFor is what ffmpeg is asked for: the usual list wherever its choice from that list is sure to be the layout's.
+func (s stream) formatsFor(l layout) string {
+	// Phones store HDR video in this format, for which ffmpeg takes the list's first.
+	const tenBits = "yuv420p10le"
+	if l.scaleOptions == "" && (s.PixelFormat == l.pixelFormat || s.PixelFormat == tenBits) {
+		return usualFormats
+	}
+	return l.pixelFormat
+}
+
 // filters turn the track's frames into upright ones of the layout. With interlaced, they keep the two fields apart.
 func (p *plan) filters(l layout, interlaced bool) []string {
 	scale := "scale=flags=bilinear" + l.scaleOptions
 	if interlaced {
 		scale += ":interl=1"
 	}
-	formats := l.pixelFormat
-	if l.scaleOptions == "" && (p.track.PixelFormat == l.pixelFormat || p.track.PixelFormat == "yuv420p10le") {
-		formats = usualFormats
-	}
-	filters := append(p.levelFilters(), "setfield=prog", scale, "format="+formats)
+	filters := append(p.levelFilters(), "setfield=prog", scale, "format="+p.track.formatsFor(l))
 	if p.in.photo != nil {
 		return append(filters, p.in.photo.Filters...)
 	}

@@ -119,9 +119,14 @@ func (s *side) fitLine(step float64) {
 	}
 }
 
+// offLine is how far one of the side's edges lies from a line.
+func (s *side) offLine(edge int, start, slope float64) float64 {
+	return math.Abs(start + slope*s.shares[edge] - s.offsets[edge])
+}
+
 func (s *side) countNear(start, slope, tolerance float64) (count int) {
-	for i, share := range s.shares {
-		if math.Abs(start+slope*share-s.offsets[i]) < tolerance {
+	for i := range s.shares {
+		if s.offLine(i, start, slope) < tolerance {
 			count++
 		}
 	}
@@ -131,7 +136,7 @@ func (s *side) countNear(start, slope, tolerance float64) (count int) {
 func (s *side) edgesNear(start, slope, tolerance float64) (shares, offsets []float64) {
 	shares, offsets = make([]float64, 0, sidePlaces), make([]float64, 0, sidePlaces)
 	for i, share := range s.shares {
-		if math.Abs(start+slope*share-s.offsets[i]) < tolerance {
+		if s.offLine(i, start, slope) < tolerance {
 			shares, offsets = append(shares, share), append(offsets, s.offsets[i])
 		}
 	}

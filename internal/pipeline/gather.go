@@ -2,12 +2,10 @@ package pipeline
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/occkit/occkit/decoders"
+	"github.com/occkit/occkit/internal/base/abreast"
 	"github.com/occkit/occkit/internal/base/unit"
 	"github.com/occkit/occkit/internal/pipeline/fields"
 	"github.com/occkit/occkit/internal/pipeline/modeset"
@@ -158,21 +156,15 @@ func (g *gatherer) read(w *decoders.Window) (findings, winners []decoders.Findin
 }
 
 // demodulate runs the modes side by side, and lists their findings in the order of the modes.
-func demodulate(modes []modeset.Entry, w *decoders.Window) ([]decoders.Finding, error) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
+func demodulate(modes []modeset.Entry, w *decoders.Window) (findings []decoders.Finding, err error) {
+	defer func() { err = internalError(recover(), err) }()
 	found := make([][]decoders.Finding, len(modes))
-	for i, m := range modes {
-		if d, ok := m.Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
-			group.Go(func() (err error) {
-				defer func() { err = internalError(recover(), err) }()
-				found[i] = d.Demodulate(w)
-				return nil
-			})
+	abreast.Each(len(modes), func(i int) {
+		if d, ok := modes[i].Codec.(decoders.Demodulator); ok && len(w.Lights) > 0 {
+			found[i] = d.Demodulate(w)
 		}
-	}
-	err := group.Wait()
-	return slices.Concat(found...), err
+	})
+	return slices.Concat(found...), nil
 }
 
 // internalError turns a panic into an error, since one odd recording must not end a run over many.

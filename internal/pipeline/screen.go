@@ -26,11 +26,17 @@ type symbolWatcher struct {
 
 func (w symbolWatcher) SoFar() []decoders.Finding { return decoders.SoFar(w.session) }
 
+func (w symbolWatcher) Finish() { w.finish() }
+
+func (symbolWatcher) ReadsTransfers() bool { return true }
+
 type gridWatcher struct {
 	*screen.Follower
 	g       *gatherer
 	readers []decoders.GridReader
 }
+
+func (gridWatcher) ReadsTransfers() bool { return false }
 
 func (w gridWatcher) SoFar() (findings []decoders.Finding) {
 	for _, grid := range w.Grids() {
@@ -41,14 +47,14 @@ func (w gridWatcher) SoFar() (findings []decoders.Finding) {
 	return findings
 }
 
-func (w symbolWatcher) Finish() { w.finish() }
-
 type panelWatcher struct {
 	*panel.Follower
 	g *gatherer
 }
 
 func (w panelWatcher) SoFar() []decoders.Finding { return w.asked(w.Follower.SoFar()) }
+
+func (panelWatcher) ReadsTransfers() bool { return true }
 
 func (w panelWatcher) Finish() {
 	for _, f := range w.asked(w.Follower.Finish()) {

@@ -14,17 +14,9 @@ import (
 
 // afterSilence films a lamp for 20 s, and holds its first picture for 43 s before that and its last for 60 s after.
 func afterSilence(t *testing.T, keyEvery string) string {
-	Slow(t)
-	lamp, path := filepath.Join(t.TempDir(), "lamp.mp4"), filepath.Join(t.TempDir(), "long.mp4")
 	c := Case{Mode: "ufsook", ID: "a7", Camera: "width=160 height=120 seconds=20", Place: "size=11"}
-	if err := Must(c.Scenario(t).Build())(t).Scene.Film(t.Context(), lamp); err != nil {
-		t.Fatal(err)
-	}
-	if out, err := exec.CommandContext(t.Context(), "ffmpeg", "-v", "error", "-i", lamp, "-vf", "tpad=start_duration=43:stop_duration=60:start_mode=clone:stop_mode=clone",
-		"-preset", "veryfast", "-crf", "18", "-g", keyEvery, "-sc_threshold", "0", path).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
-	return path
+	return lengthened(t, c, nil, []string{"-vf", "tpad=start_duration=43:stop_duration=60:start_mode=clone:stop_mode=clone",
+		"-preset", "veryfast", "-crf", "18", "-g", keyEvery, "-sc_threshold", "0"})
 }
 
 func TestSkimmingFindsWhatAWholeDecodeDoes(t *testing.T) {

@@ -31,6 +31,12 @@ type paced interface {
 	HasUsualClock(f *decoders.Finding) bool
 }
 
+// isWorthTrying is true of every codec once the rate of capture is known, and until then of those that can tell it.
+func isWorthTrying[Codec any](codec Codec, s *slowMotion) bool {
+	_, isPaced := any(codec).(paced)
+	return isPaced || s.rate > 0
+}
+
 // atUsualClocks narrows the modes that can save work by trying their usual clock alone.
 func atUsualClocks(modes []modeset.Entry) []modeset.Entry {
 	modes = slices.Clone(modes)
@@ -115,10 +121,7 @@ func (g *gatherer) readSlowed(w *decoders.Window, winners []decoders.Finding) ([
 	if len(lights) == 0 {
 		return nil, nil
 	}
-	modes := slices.DeleteFunc(slices.Clone(g.modes), func(m modeset.Entry) bool {
-		_, isPaced := m.Codec.(paced)
-		return !isPaced && g.slow.rate == 0
-	})
+	modes := slices.DeleteFunc(slices.Clone(g.modes), func(m modeset.Entry) bool { return !isWorthTrying(m.Codec, &g.slow) })
 	return g.search(w.Times, leastFactor, func(factor float64) ([]decoders.Finding, error) {
 		faster := *w
 		faster.Times, faster.Lights = retime.Faster(w.Times, factor), lights
@@ -158,10 +161,7 @@ func (g *gatherer) readGridSlowed(readers []decoders.GridReader, grid *decoders.
 	for i := range times {
 		times[i] = grid.Frames[i].Time
 	}
-	readers = slices.DeleteFunc(slices.Clone(readers), func(r decoders.GridReader) bool {
-		_, isPaced := r.(paced)
-		return !isPaced && g.slow.rate == 0
-	})
+	readers = slices.DeleteFunc(slices.Clone(readers), func(r decoders.GridReader) bool { return !isWorthTrying(r, &g.slow) })
 	findings, _ := g.search(times, anyFactor, func(factor float64) ([]decoders.Finding, error) {
 		faster := *grid
 		faster.Frames = slices.Clone(grid.Frames)

@@ -40,6 +40,7 @@ func inStretches(ctx context.Context, file recording, options Options) *report.R
 				return err
 			}
 			defer stretch.close()
+			// The pass gives up as early as it can, but its last window may still bring a reason to.
 			if faults, err := g.gatherFile(stretch); err != nil || len(faults) > 0 || g.video.Frames == 0 || g.needsOnePiece() {
 				return errOnePiece
 			}
@@ -68,9 +69,8 @@ func stretchesOf(file recording, options Options) (gatherers []*gatherer) {
 		end = min(end, options.To)
 	}
 	period := info.Rate.Period() * file.Length() / info.Duration
-	window := period * unit.Seconds(traces.WindowFrames(info.Width, info.Height))
-	// Windows start three fifths of a window apart, or two fifths where there are many stripes. Six fifths suit both.
-	step, overlap := window*6/5, window*2/5
+	window := traces.WindowFrames(info.Width, info.Height)
+	step, overlap := period*unit.Seconds(traces.CommonStep(window)), period*unit.Seconds(window-traces.WindowStep(window))
 	steps := int((end - options.From) / step)
 	count, progress := min(options.Jobs, steps), &sharedProgress{show: options.Progress}
 	// Each seam lies between two frames.

@@ -12,18 +12,23 @@ import (
 	"github.com/occkit/occkit/report"
 )
 
-// longFilm has over 4320 frames, which is the least that is split. A filmed case is enlarged and played several times.
-func longFilm(t *testing.T, c Case) string {
+// lengthened films a case, and passes it through ffmpeg with arguments before and after the input.
+func lengthened(t *testing.T, c Case, before, after []string) string {
 	Slow(t)
 	short, path := filepath.Join(t.TempDir(), "short.mp4"), filepath.Join(t.TempDir(), "long.mp4")
 	if err := Must(c.Scenario(t).Build())(t).Scene.Film(t.Context(), short); err != nil {
 		t.Fatal(err)
 	}
-	if out, err := exec.CommandContext(t.Context(), "ffmpeg", "-v", "error", "-stream_loop", "-1", "-i", short, "-frames:v", "4400",
-		"-vf", "pad=464:256", "-preset", "ultrafast", "-crf", "16", path).CombinedOutput(); err != nil {
+	arguments := slices.Concat([]string{"-v", "error"}, before, []string{"-i", short}, after, []string{path})
+	if out, err := exec.CommandContext(t.Context(), "ffmpeg", arguments...).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	return path
+}
+
+// longFilm has over 4320 frames, which is the least that is split. A filmed case is enlarged and played several times.
+func longFilm(t *testing.T, c Case) string {
+	return lengthened(t, c, []string{"-stream_loop", "-1"}, []string{"-frames:v", "4400", "-vf", "pad=464:256", "-preset", "ultrafast", "-crf", "16"})
 }
 
 func summaryOf(r *report.Report) (lines []string) {

@@ -14,6 +14,8 @@ type watcher interface {
 	Add(f *video.Frame)
 	// Boxes lists the screens that are being read, in which no lights need be sought.
 	Boxes() []unit.Box
+	// ReadsTransfers reports whether the screens send files, whose parts may come from any time in the recording.
+	ReadsTransfers() bool
 	// SoFar gives what has been found up to now, and changes nothing.
 	SoFar() []decoders.Finding
 	SetLens(decoders.Lens)
@@ -32,7 +34,7 @@ type watch struct {
 type watched struct {
 	*video.Frame
 	screens []unit.Box
-	// inTransfer says that one of the screens is a QR symbol or a PixNet panel, whose parts may come from any time.
+	// inTransfer says that one of the screens is a QR symbol or a PixNet panel.
 	inTransfer bool
 	// handed is the work that they left to the gatherer.
 	handed []func()
@@ -48,8 +50,7 @@ func (w *watch) add(f *video.Frame) (seen watched, err error) {
 	for _, one := range w.watchers {
 		one.Add(f)
 		boxes := one.Boxes()
-		_, isGrid := one.(gridWatcher)
-		seen.screens, seen.inTransfer = append(seen.screens, boxes...), seen.inTransfer || !isGrid && len(boxes) > 0
+		seen.screens, seen.inTransfer = append(seen.screens, boxes...), seen.inTransfer || one.ReadsTransfers() && len(boxes) > 0
 	}
 	seen.Frame, seen.handed, w.handed = f, w.handed, nil
 	return seen, nil

@@ -263,7 +263,7 @@ func (f *Follower) sow(from, to int) (born []*Track) {
 	slices.SortStableFunc(seeds, func(a, b hit) int { return cmp.Compare(merit(b), merit(a)) })
 	clear(f.paths)
 	f.sowings++
-	tries := budget{faint: allowance{8, 2}, bold: allowance{32, 6}, turns: 3, turn: f.sowings} // A late birth still grows back over three blocks.
+	tries := sowingBudget(f.sowings)
 	for _, seed := range seeds {
 		in := tileAt(seed.blob.at, f.roi)
 		if seed.blob.taken || !tries.allows(in, seed.blob.novelty) && !tries.owes(in) {

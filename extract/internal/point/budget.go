@@ -27,7 +27,20 @@ type budget struct {
 	tried    [tilesAcross * tilesDown]bool
 }
 
-// tile is the number of one.
+// lookingBudget bounds the places that are examined at full size in one frame. A look is cheap, and a lamp that is
+// passed over has another chance each time it switches. Every tile is owed a look in every frame.
+func lookingBudget() budget {
+	return budget{faint: allowance{inPicture: 16, inTile: 2}, bold: allowance{inPicture: 64, inTile: 4}, turns: 1}
+}
+
+// sowingBudget bounds the blobs that are followed through a block of frames in the hope of a track. That costs far more
+// than a look, so fewer may fail. A tile is owed a try only in every third block, since a track that starts late still
+// grows back over three.
+func sowingBudget(block int) budget {
+	return budget{faint: allowance{inPicture: 8, inTile: 2}, bold: allowance{inPicture: 32, inTile: 6}, turns: 3, turn: block}
+}
+
+// tile is a tile's number, counted along the rows.
 type tile int
 
 func tileAt(at unit.Point, picture unit.Box) tile {

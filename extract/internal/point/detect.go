@@ -133,8 +133,7 @@ func (d *detector) detect(film *scene.Film, v *scene.View, roi unit.Box, most wa
 	if d.tiles.W == 0 {
 		d.mapTiles(v, roi)
 	}
-	// A try is a place that is examined at full size.
-	tries := budget{faint: allowance{16, 2}, bold: allowance{64, 4}, turns: 1}
+	tries := lookingBudget()
 	blobs = make([]blob, 0, most.faint+tilesAcross*tilesDown)
 	for _, i := range d.listSeeds() {
 		in, novelty := tile(d.tiles.Pix[i]), 2*float64(d.merit.Pix[i])

@@ -57,11 +57,13 @@ func (f *Follower) blobsAt(frame int) []blob { return f.blobs[frame-f.measured] 
 // Detect finds the blobs of the frames that have not been linked, up to one. Hide wipes the cells of a frame in which
 // no lamp is to be sought. It changes no track, and may be called again to take the place of its last result.
 func (f *Follower) Detect(until int, hide func(*scene.View, pixels.Plane)) {
-	// Each likely lamp makes room for two more blobs.
-	most := wanted{faint: 16, bold: 100 + 2*len(f.tracks)}
+	// Faint blobs are nearly all scenery, so a frame has room for few. It has room for the bold ones of a whole sign.
+	// Each lamp that is followed makes room for itself and for one more.
+	const faintBlobs, boldBlobs, blobsPerLamp = 16, 100, 2
+	most := wanted{faint: faintBlobs, bold: boldBlobs + blobsPerLamp*len(f.tracks)}
 	for _, t := range f.tracks {
 		if t.eager || t.believed() {
-			most.faint += 2
+			most.faint += blobsPerLamp
 		}
 	}
 	f.blobs = f.blobs[:f.detected-f.measured]
