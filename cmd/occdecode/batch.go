@@ -44,8 +44,8 @@ func taskFlags() []cli.Flag {
 		&cli.StringFlag{Name: "timeout", Value: "4h", Usage: "give up on a file after `TIME`; 0 for never"},
 		skimFlag(),
 		&cli.BoolFlag{Name: "payloads", Usage: "also save each distinct payload"},
-		&cli.BoolFlag{Name: "explain", Usage: "add why each mode won or lost to the reports"},
-		&cli.BoolFlag{Name: "detail", Usage: "add tracks and symbols to the reports, so that occlabel can reuse them"},
+		&cli.BoolFlag{Name: "explain", Usage: "add to the reports how well each mode fits each source, and why"},
+		&cli.BoolFlag{Name: "detail", Usage: "add each lamp's path and symbols to the reports, so that occlabel can reuse them"},
 	}, command.DecodingFlags()...)
 }
 

@@ -49,8 +49,8 @@ func (c *codec) Options() []option.Option {
 		option.Rate(&c.rate, "symbol-rate", 1, 120, "symbols a second; a transmitter's auto is 10").Chosen(),
 		option.Rate(&c.step, "step", 10, 1000, "the distance between tones").Chosen().ForTransmit(),
 		option.Enum(&c.order, "order", "the number of data tones", "32", "64").ForTransmit(),
-		option.Int(&c.abBits, "ab", 1, 2, "clock bits in a symbol; a receiver finds them unless they are given").Noting(&c.abGiven),
-		option.Bool(&c.psk, "psk", "send the clock bit as the phase between two lamps").ForTransmit(),
+		option.Int(&c.abBits, "ab", 1, 2, "the asynchronous bits (Ab) in a symbol; a receiver finds them unless they are given").Noting(&c.abGiven),
+		option.Bool(&c.psk, "psk", "send the asynchronous bit (Ab) as the phase between two lamps").ForTransmit(),
 	)
 }
 

@@ -88,7 +88,7 @@ func (c *codec) read(group []*heard, detail bool) decoders.Finding {
 	h := slices.MaxFunc(group, func(a, b *heard) int {
 		return len(a.Frames)*len(a.Frames[0].Level) - len(b.Frames)*len(b.Frames[0].Level)
 	})
-	f := decoders.Finding{Mode: name, Why: "no jump from a low tone to a high one puts the other tones on a grid"}
+	f := decoders.Finding{Mode: name, Why: "it has no preamble of a low and a high tone that fits its other tones"}
 	for _, member := range group {
 		f.Lamps = append(f.Lamps, decoders.Lamp{Light: member.Light.ID})
 	}

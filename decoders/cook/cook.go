@@ -168,14 +168,14 @@ type codec struct {
 func (c *codec) Options() []option.Option {
 	return append(c.Description.Options(),
 		option.Rate(&c.clock, "clock", 200, 100_000, "chips a second"),
-		option.Int(&c.chips, "chips", 14, 1024, "the length of a sub-packet"),
+		option.Int(&c.chips, "chips", 14, 1024, "the number of chips in a sub-packet"),
 		option.Enum(&c.line, "line", "the line code", option.Auto, codes.Manchester, codes.FourBSixB),
-		option.Enum(&c.inner, "inner", "the inner code", option.Auto, noInner, shortInner, longInner),
+		option.Enum(&c.inner, "inner", "the code that mends errors in a sub-packet", option.Auto, noInner, shortInner, longInner),
 		option.Enum(&c.parity, "parity", "where the inner code's parity is: before the data, before the rear Ab, or after that", option.Auto, beforeData, beforeRear, afterRear).Chosen(),
 		option.Int(&c.repeats, "repeats", 1, 64, "sub-packets in a packet"),
 		framing.CRCOption(&c.CRC),
-		option.Int(&c.number, "variant", 1, 4, "the draft's mode, which fills in what is left at auto").ForTransmit(),
-		option.Int(&c.abBits, "ab", 1, 2, "clock bits at each end").ForTransmit(),
+		option.Int(&c.number, "variant", 1, 4, "one of the source's four variants, which sets the options that are left at auto").ForTransmit(),
+		option.Int(&c.abBits, "ab", 1, 2, "the asynchronous bits (Ab) at each end of a sub-packet").ForTransmit(),
 		option.Bool(&c.Outer, "rs", "send the payload in the default frame with RS(15,11)").ForTransmit(),
 	)
 }

@@ -29,14 +29,14 @@ func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
 	f := lamp.Finding(name)
 	clocks := lamp.FindClocks(0)
 	if len(clocks) == 0 {
-		f.Why = "the stripes' edges keep to no one chip length"
+		f.Why = "the stripes' widths are not multiples of one chip length"
 		return f
 	}
 	k := c.findPreambles(lamp, clocks[0])
 	if f.Score, f.Why = 0.1, "neither preamble is followed by valid line code"; k.support < leastSupport {
 		return f
 	}
-	f.Score, f.Why = 0.3, "the preambles keep to no sub-packet length and clock from frame to frame"
+	f.Score, f.Why = 0.3, "no sub-packet length and chip rate fit the preambles of all the frames"
 	// A small lamp can show its preamble only every few frames, which several clocks fit. The repeats decide.
 	var chosen link
 	var best stream
@@ -120,7 +120,7 @@ func (c *codec) describe(k *link, s *stream, detail bool) decoders.Finding {
 	f.Estimates = decoders.Estimates{Clock: k.Rate, RowTime: k.Rate.Period() / unit.Seconds(k.Chip), Scan: k.lamp.Scan(), SNR: dsp.Decibels(1, noise)}
 	if k.guessed {
 		f.Estimates.Clock, f.Estimates.RowTime = 0, 0
-		f.Notes = append(f.Notes, "the clock is none of the draft's and cannot be told from the clip: give --set clock or --row-time to have it reported")
+		f.Notes = append(f.Notes, "the chip rate is an unusual one, and the clip does not show it: give --set clock or --row-time to have it reported")
 	}
 	if variant := variantOf(s.line, s.chips, f.Estimates.Clock); variant > 0 {
 		f.Found = append(f.Found, option.Found("variant", variant))
@@ -199,10 +199,10 @@ func (s *stream) blocks(f *decoders.Finding, contents []content, length unit.Sec
 		b := framing.Burst{Start: p.start, Body: p.start, End: p.start + length, Ratios: contents[i].data, Corrected: contents[i].corrected}
 		switch {
 		case contents[i].outOfTurn:
-			b.Problem = "its Ab bits are out of turn"
+			b.Problem = "its Ab bits do not alternate"
 		case slices.ContainsFunc(contents[max(i-1, 0):min(i+2, len(contents))], func(c content) bool { return c.outOfTurn }):
 			// The clock has slipped, so its pieces may be those of two packets.
-			b.Problem = "a packet beside it is out of turn"
+			b.Problem = "the Ab bits of a neighbouring packet do not alternate"
 		case p.flaws > mostFlaws || b.Corrected > s.words():
 			b.Problem = "its chips contradict the line code or each other"
 		case !knownLayout:

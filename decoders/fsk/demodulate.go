@@ -22,7 +22,7 @@ func (c *codec) Demodulate(w *decoders.Window) (findings []decoders.Finding) {
 			if lamp.RowTime == 0 {
 				lamp = lamp.With(findRowTime(lamp, lamp.Pieces(toleranceFor(table)), table))
 			}
-			if best.Why = "its stripes fit the tones at no one row time: give --row-time"; lamp.RowTime > 0 {
+			if best.Why = "no row time makes its stripes fit the tones: give --row-time"; lamp.RowTime > 0 {
 				ways = append(ways, lamp, lamp.Reverse())
 			}
 		}
@@ -55,7 +55,7 @@ func (c *codec) readBeacon(l *stripes.Lamp) decoders.Finding {
 	}
 	value := slices.Sorted(slices.Values(values))[len(values)/2]
 	others := len(slices.DeleteFunc(slices.Clone(values), func(v int) bool { return v == value }))
-	if f.Score, f.Why = 0.2, "it keeps to no one tone of the table; packets need --set preamble"; value < 0 || 5*others > len(values) {
+	if f.Score, f.Why = 0.2, "it does not stay on one of the given tones; to read packets, give --set preamble"; value < 0 || 5*others > len(values) {
 		return f
 	}
 	p := decoders.Packet{Start: span.Start, End: span.End, Check: decoders.CheckMargin, Payload: codes.ValueOfBits(codes.AppendUint(nil, uint(value), c.width()))}
@@ -81,7 +81,7 @@ func (c *codec) read(l *stripes.Lamp, table []unit.Hertz, detail bool) decoders.
 	}
 	f, events := l.Finding(name), changesOf(l, table)
 	rate, strength := c.findRate(events)
-	if f.Score, f.Why = 0.1, "its changes of tone keep to no symbol clock"; len(events) < 2 || strength < 0.45 {
+	if f.Score, f.Why = 0.1, "its tone does not change at a steady rate"; len(events) < 2 || strength < 0.45 {
 		return f
 	}
 	// A transmitter that starts afresh half a tick out makes its changes keep to twice the clock.

@@ -14,7 +14,7 @@ import (
 
 func (c *codec) ReadGrid(g *decoders.Grid) decoders.Finding {
 	const leastFrames = 12
-	best := decoders.Finding{Mode: name, Why: "no images take turns at a steady rate"}
+	best := decoders.Finding{Mode: name, Why: "the picture does not switch between two images at a steady rate"}
 	if min(g.Columns, g.Rows) < leastSide || len(g.Frames) < leastFrames {
 		return best
 	}

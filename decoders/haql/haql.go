@@ -44,8 +44,8 @@ func (c *codec) Options() []option.Option {
 	return append(c.Format.Options(),
 		option.Int(&c.side, "grid", leastSide, 40, "cells along a side").Chosen().ForTransmit(),
 		option.Int(&c.hold, "hold", 3, 10, "display frames, at 30 a second, for each image").Chosen().ForTransmit(),
-		option.Int(&c.delta, "delta", 1, 64, "how much brighter a 1 is, of 255").ForTransmit(),
-		option.Enum(&c.channel, "channel", "the colours that carry it", "grey", "green").Chosen().ForTransmit(),
+		option.Int(&c.delta, "delta", 1, 64, "how much brighter a 1 is, in levels from 0 to 255").ForTransmit(),
+		option.Enum(&c.channel, "channel", "the colours that carry the data", "grey", "green").Chosen().ForTransmit(),
 	)
 }
 

@@ -66,10 +66,10 @@ func read(w *decoders.Window, light *decoders.Light) decoders.Finding {
 	if f.Score, f.Why = 0.2, objectionTo(all); f.Why != "" {
 		return f
 	}
-	if f.Score, f.Why = 0.3, "a light that changes at random could show as much"; lead < proof.Needed(len(w.Lights)) {
+	if f.Score, f.Why = 0.3, "a light that changes at random could look like this"; lead < proof.Needed(len(w.Lights)) {
 		return f
 	}
-	if f.Why = "bits on a clock explain it as well"; lead < clockedLead(lamp)+proof.Likely {
+	if f.Why = "it could just as well be plain bits at a steady rate"; lead < clockedLead(lamp)+proof.Likely {
 		return f
 	}
 	doubtCuts(all)

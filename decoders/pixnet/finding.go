@@ -74,7 +74,7 @@ func (s *session) Finish() (findings []decoders.Finding) {
 
 func (s *session) finding(mode decoders.ModeName) decoders.Finding {
 	f := decoders.Finding{Mode: mode, Score: 0.7, Spans: slices.Clone(s.spans)}
-	f.Why = fmt.Sprintf("pilots in %d×%d symbols; %d frames dropped as shadowed", s.geometry.columns, s.geometry.rows, s.shadowed)
+	f.Why = fmt.Sprintf("a grid of %d×%d symbols; %d frames were dropped because they show two pictures at once", s.geometry.columns, s.geometry.rows, s.shadowed)
 	for _, o := range s.outlines {
 		o.Corners = s.screen().around(o.Corners)
 		f.Outlines = append(f.Outlines, o)

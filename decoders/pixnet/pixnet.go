@@ -49,7 +49,7 @@ func newCodec(threeD bool) *codec {
 func (c *codec) Options() []option.Option {
 	screen := option.Option{Key: "screen", Form: "WIDTHxHEIGHT", Help: "the screen's size in pixels", Set: c.screen.set, Get: c.screen.String}
 	return append(c.Description.Options(),
-		option.Enum(&c.profile, "profile", "the thesis's band and codes, or a wider band with 16-QAM and LDPC", thesis, dense).ForTransmit(),
+		option.Enum(&c.profile, "profile", "thesis bears more blur and steeper angles, and dense is four to five times as fast", thesis, dense).ForTransmit(),
 		screen.ForTransmit(),
 		option.Int(&c.screen.side, "symbol-size", leastSymbol, mostSymbol, "pixels along a symbol's side; larger symbols carry as much each, and reach further").ForTransmit(),
 		option.Int(&c.screen.prefix, "prefix", leastPrefix, mostPrefix, "pixels of cyclic prefix on every side of a symbol").ForTransmit(),

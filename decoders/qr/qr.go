@@ -55,9 +55,9 @@ type codec struct {
 func (c *codec) Options() []option.Option {
 	return append(c.Description.Options(),
 		option.Int(&c.version, "version", 1, 40, "the symbols' size; auto is the smallest that holds the payload, in one symbol up to version 10").Chosen().ForTransmit(),
-		option.Enum(&c.level, "level", "error correction", "l", "m", "q", "h").Chosen().ForTransmit(),
+		option.Enum(&c.level, "level", "the level of error correction, from the least to the most", "l", "m", "q", "h").Chosen().ForTransmit(),
 		option.Int(&c.hold, "hold", 1, 300, "display frames, at 30 a second, for each symbol").ForTransmit(),
-		option.Enum(&c.scheme, "transfer", "how a payload is split among symbols", structuredAppend, transfer.BBQr, transfer.UR).ForTransmit(),
+		option.Enum(&c.scheme, "transfer", "how a payload is split among QR symbols", structuredAppend, transfer.BBQr, transfer.UR).ForTransmit(),
 		option.Bool(&c.ready, "ready", "show black, white, black first").ForTransmit(),
 		option.Bool(&c.inverted, "inverted", "light on dark").ForTransmit(),
 	)

@@ -37,7 +37,7 @@ type receiver struct {
 
 func (c *codec) read(lamp *stripes.Lamp, detail bool) decoders.Finding {
 	best := lamp.Finding(name)
-	best.Why = "no two tones stand as the preamble and the end symbol do, at 4 to 3"
+	best.Why = "no two of its tones have the ratio of the preamble to the end symbol, which is 4 to 3"
 	pieces := lamp.Pieces(pieceTolerance)
 	for _, rowTime := range rowTimes(lamp, pieces) {
 		var ways [2]*receiver
@@ -141,10 +141,10 @@ func (r *receiver) readOne(p *packet, inForce settings) (best reading) {
 		}
 		got := reading{with: s, timing: p.bestTiming(&s, false)}
 		got.listen(r.lamp)
-		if got.Problem = "the frame's check does not hold"; r.parseData(&got, got.symbols) && (got.GuardBits > 0 || p.end != nil) {
+		if got.Problem = "the packet's check does not hold"; r.parseData(&got, got.symbols) && (got.GuardBits > 0 || p.end != nil) {
 			return got
 		}
-		if got.Problem = "the frame's check does not hold"; !optional && (best.symbols == nil || merit(&got) > merit(&best)) {
+		if got.Problem = "the packet's check does not hold"; !optional && (best.symbols == nil || merit(&got) > merit(&best)) {
 			best = got
 		}
 	}

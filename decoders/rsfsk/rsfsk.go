@@ -97,8 +97,8 @@ func (s *settings) options() []option.Option {
 		option.Rates(&s.tones, attributeKeys[labelling], 100, 20_000, "the data tones, ascending").Chosen(),
 		option.Bool(&s.splitter, attributeKeys[splitterSwitch], "put a splitter around each data symbol").Chosen(),
 		option.Rate(&s.splitterTone, attributeKeys[splitterTone], 100, 20_000, "the splitter's frequency").Chosen(),
-		option.Int(&s.ratio, attributeKeys[splitterRatio], 1, 127, "a symbol's length over a splitter's").Chosen(),
-		option.Int(&s.exponent, attributeKeys[symbolLength], lowestExponent, highestExponent, "a symbol lasts 2^this / 30 s"),
+		option.Int(&s.ratio, attributeKeys[splitterRatio], 1, 127, "how many times longer a symbol is than a splitter").Chosen(),
+		option.Int(&s.exponent, attributeKeys[symbolLength], lowestExponent, highestExponent, "a number n, such that a symbol lasts 2ⁿ/30 s"),
 	}
 }
 
@@ -129,8 +129,8 @@ type codec struct {
 func (c *codec) Options() []option.Option {
 	return slices.Concat(c.settings.options(), []option.Option{
 		framing.CRCOption(&c.crc),
-		option.Int(&c.xor, "xor", 0, 64, "data symbols for each XOR symbol; 0, and a transmitter's auto, is none").Chosen(),
-		option.Float(&c.duty, "duty", 0.1, 0.9, "dimming").ForTransmit(),
+		option.Int(&c.xor, "xor", 0, 64, "the data symbols before each XOR symbol, which can restore one of them; 0 for none, which a transmitter takes for auto").Chosen(),
+		option.Float(&c.duty, "duty", 0.1, 0.9, "the share of the time for which the lamp is lit").ForTransmit(),
 		option.Int(&c.preambles, "preambles", 1, 16, "repeats of the preamble").ForTransmit(),
 		option.Time(&c.idle, "idle", 0, 60, "the pause between packets").Chosen().ForTransmit(),
 		option.Bool(&c.superframe, "superframe", "announce the settings that are not the defaults").ForTransmit(),

@@ -117,9 +117,9 @@ func (b *binary) read(l *link, matches []match, g *traces.Grid, tried int) bool 
 		switch run := &l.Runs[i]; {
 		case run.Problem != "":
 		case !run.Pools() && !slices.Contains(b.rates(), l.rate):
-			run.Problem = "it was seen once, at a clock that is none of the sources': give --set clock"
+			run.Problem = "it was seen only once, and at an unusual clock: give --set clock"
 		case b.hidesClock(l, run):
-			run.Problem = "it is all zeros, and has another length at another clock: give --set clock"
+			run.Problem = "it is all zeros, so its length depends on the clock: give --set clock"
 		}
 	}
 	if b.coding == framing.Off || l.Lead < proof.Convincing {

@@ -216,7 +216,7 @@ func (c *rowCodec) readSymbols(o *octal, scatter float64, changes int, g *traces
 // readUnbroken looks for the user's preamble with either sign of the shifts, and else gives the symbols as they are.
 func (c *rowCodec) readUnbroken(o *octal, f *decoders.Finding, detail bool) key {
 	keys, both := [2]key{{1, make([]int, len(o.likelihoods[0]))}, {-1, make([]int, len(o.likelihoods[0]))}}, [2]decoders.Finding{*f, *f}
-	whole := decoders.Packet{Start: unit.Seconds(o.ticks[0]), End: unit.Seconds(o.ticks[len(o.ticks)-1] + 1/o.rate), Problem: "there is no preamble, so the symbols' sign is not known"}
+	whole := decoders.Packet{Start: unit.Seconds(o.ticks[0]), End: unit.Seconds(o.ticks[len(o.ticks)-1] + 1/o.rate), Problem: "there is no preamble, so the direction of the phase shifts is not known"}
 	for i, k := range slices.Backward(keys[:]) {
 		ratios, _ := o.bits(k, &both[i], detail)
 		whole.Raw = codes.ValueOfBits(verdict.Hard(ratios))

@@ -118,9 +118,9 @@ func (c *rowCodec) Options() []option.Option {
 		option.Rate(&c.clock, "clock", 1, 100_000, "symbols a second; a transmitter's auto is 10, or 1000 for hspsk"),
 		option.Text(&c.layout, "layout", "X,Y X,Y …; …", "each group's LEDs in order, in the first frame, the reference first; by default they are found").Chosen(),
 		option.Rate(&c.carrier, "carrier", 50, 1e6, "the rate at which the LEDs blink").ForTransmit(),
-		option.Bool(&c.negated, "negated", "shift the phase the other way, as the second source does").ForTransmit())
+		option.Bool(&c.negated, "negated", "shift the phase the other way, since the sources disagree on the direction").ForTransmit())
 	if c.name != "hspsk" {
-		options = append(options, option.Int(&c.groups, "groups", 1, 16, "data groups").ForTransmit())
+		options = append(options, option.Int(&c.groups, "groups", 1, 16, "the number of groups beside the reference").ForTransmit())
 	}
 	if c.name == "ds8psk" {
 		options = append(options, option.Int(&c.dimming, "dimming", 1, 7, "eighths of the time that an LED is lit").ForTransmit())
@@ -141,8 +141,8 @@ func (c *hybridCodec) Options() []option.Option {
 		option.Rate(&c.envelope, "envelope", 50, 1000, "the rate at which the dimming alternates").ForTransmit(),
 		option.Int(&c.low, "low", 1, 7, "the lower dimming, in eighths").Chosen().ForTransmit(),
 		option.Int(&c.high, "high", 1, 7, "the higher dimming, in eighths").Chosen().ForTransmit(),
-		option.Text(&c.slowPayload, "slow-payload", "HEX", "what the envelopes send").ForTransmit(),
-		option.Enum(&c.view, "view", "the camera that films by default", "fast", "slow").ForTransmit())
+		option.Text(&c.slowPayload, "slow-payload", "HEX", "the slow message, which an ordinary camera can read").ForTransmit(),
+		option.Enum(&c.view, "view", "the kind of camera that occsynth film uses unless it is told otherwise", "fast", "slow").ForTransmit())
 }
 
 // HasUsualClock lets the speed of a slow-motion recording be found.

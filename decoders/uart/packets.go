@@ -43,7 +43,7 @@ func (r *reading) packetsOf(strand int, scale float64, wary bool) (packets []dec
 		case slices.ContainsFunc(untimely, func(at int) bool { return at > ch.at && at < ch.at+r.length() }):
 			reception.Problem = "the light switches in the middle of one of its bits"
 		case wary && !r.lamp.FromTrace && len(r.cuttings) > 1 && (!known || !slices.Contains(r.pairs, pair)):
-			reception.Problem = "no repeat bears it out, and other characters have faults"
+			reception.Problem = "no repeat confirms it, and other characters have faults"
 		}
 		packets = append(packets, verdict.Alone(reception))
 	}

@@ -101,7 +101,7 @@ func repeatsOf(lamps []*lamp) (repeats []frame) {
 		if slices.ContainsFunc(sound[max(i-neighbours, 0):min(i+neighbours, len(sound))], func(o frame) bool {
 			return o.Problem == "" && !o.together(f) && 2*(min(f.End, o.End)-max(f.Start, o.Start)) > min(f.End-f.Start, o.End-o.Start)
 		}) {
-			f.Problem = cmp.Or(f.Problem, "another sampling phase cuts it into other frames")
+			f.Problem = cmp.Or(f.Problem, "with slightly other timing, the same signal gives other packets")
 		}
 	}
 	return repeats

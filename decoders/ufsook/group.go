@@ -193,7 +193,7 @@ func (c *codec) readGroup(group []*lamp, detail bool) (findings []decoders.Findi
 	for _, n := range lanes {
 		f := c.finding([]*lane{n}, silent, detail)
 		if f.Packets = n.packets; len(lanes) > 1 {
-			f.Notes = append(f.Notes, fmt.Sprintf("its SFDs coincide with those of %d other lamps, which make no whole multiplex with it", len(group)-len(n.lamps)))
+			f.Notes = append(f.Notes, fmt.Sprintf("its packets start together with those of %d other lamps, but their parts make no whole message", len(group)-len(n.lamps)))
 		}
 		verdict.Rate(&f, fmt.Sprintf("%d SFDs on %d lamps", len(n.repeats), len(f.Lamps)), unprovedScore)
 		findings, silent = append(findings, f), nil

@@ -36,7 +36,7 @@ func (c *codec) readLamp(s *traces.Series, g *traces.Grid, tried int) *lamp {
 	const fastestUnasked = 250
 	// Above this deviation, HF cannot be told from dark and lit. More phases than mostChannels add little.
 	const mostNoise, mostChannels = 0.28, 4
-	best := &lamp{light: s.Light, series: s, why: "no two even frames recur before a blink, as an SFD's do"}
+	best := &lamp{light: s.Light, series: s, why: "it shows no start mark (SFD), which is two half-lit frames and then a blink"}
 	if s.Noise() > mostNoise {
 		best.why = "it is too noisy to tell part-lit frames from lit and dark ones"
 		return best
@@ -133,7 +133,7 @@ func (c *codec) addChannel(l *lamp, g *traces.Grid, ch *channel, tried int) {
 				continue
 			}
 			if slipsTooOften(own) {
-				f.Problem = cmp.Or(f.Problem, "its bits do not keep to two frames each")
+				f.Problem = cmp.Or(f.Problem, "its bits do not last two frames each")
 			}
 			l.frames = append(l.frames, f)
 		}

@@ -64,16 +64,16 @@ func (c *codec) Options() []option.Option {
 	const longest = 4096
 	return slices.Concat([]option.Option{
 		option.Rate(&c.rate, "fps", 5, 1000, "the camera rate that the lamp is built for; a transmitter's auto is 30"),
-		option.Enum(&c.trailer.Use, "crc3", "a CRC-3 after each 8-bit field; auto takes it where it holds, and sends none", framing.Auto, framing.On, framing.Off).Chosen(),
-		option.Int(&c.idBits, "id-bits", 0, longest, "the ID's length on the air; with a known length, one cycle is enough"),
-		option.Int(&c.payloadBits, "payload-bits", 0, longest, "the payload's length on the air, as for id-bits"),
-		option.Int(&c.multiple, "multiple", 2, 64, "N: a 0 is N times the camera rate").ForTransmit(),
-		option.Rate(&c.fast, "hf", 1000, 1e6, "the wave that is too fast for the camera").Chosen().ForTransmit(),
-		option.Float(&c.duty, "duty", 0.1, 0.9, "dimming").ForTransmit(),
-		option.Enum(&c.multiphase, "multiphase", "delay by thirds of a mark cycle: each copy, or each repeat", onePhase, spatial, temporal).ForTransmit(),
+		option.Enum(&c.trailer.Use, "crc3", "whether a CRC-3 follows each 8-bit field; with auto, a receiver uses one if it holds, and a transmitter sends none", framing.Auto, framing.On, framing.Off).Chosen(),
+		option.Int(&c.idBits, "id-bits", 0, longest, "the ID's length in bits, as it is sent; if it is given, the message need be filmed only once"),
+		option.Int(&c.payloadBits, "payload-bits", 0, longest, "the payload's length in bits, as it is sent; see id-bits"),
+		option.Int(&c.multiple, "multiple", 2, 64, "for a 0, the lamp blinks at this many times the frame rate").ForTransmit(),
+		option.Rate(&c.fast, "hf", 1000, 1e6, "the rate of the blink that is too fast for the camera, and marks a packet's start").Chosen().ForTransmit(),
+		option.Float(&c.duty, "duty", 0.1, 0.9, "the share of the time for which the lamp is lit").ForTransmit(),
+		option.Enum(&c.multiphase, "multiphase", "send at three phases, so that a dimmed lamp is readable: from three lamps (spatial), or in three repeats (temporal)", onePhase, spatial, temporal).ForTransmit(),
 		option.Int(&c.copies, "copies", 1, 1024, "lamps that send the same frame").ForTransmit(),
-		option.Int(&c.lanes, "lanes", 1, 1024, "IDs that the payload is multiplexed over: a power of two").ForTransmit(),
-		option.Bool(&c.envelope, "envelope", "swing between ⅓ and ⅔, as on the envelope of VPPM").ForTransmit(),
+		option.Int(&c.lanes, "lanes", 1, 1024, "the number of lamps that each send a part of the payload; a power of two").ForTransmit(),
+		option.Bool(&c.envelope, "envelope", "switch between ⅓ and ⅔ of full brightness, as a vppm lamp's envelope does").ForTransmit(),
 	}, c.Description.Options(), c.Looping.Options("SFD"))
 }
 

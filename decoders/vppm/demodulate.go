@@ -80,7 +80,7 @@ func (c *codec) read(s *traces.Series, g *traces.Grid, detail bool) decoders.Fin
 	verdict.Rate(&f, fmt.Sprintf("%d SFDs at %.2f frames a bit", len(starts), trace.length), fallback)
 	// Slow on-off blinking can pass for a byte or two that repeats.
 	if !checked && len(bursts) > 0 && len(bursts[0].Ratios) < 32 && c.checked != framing.Off && traces.Steady(s.Level).Fit > 0.85 {
-		f.Score, f.Why = 0.3, "one steady wave explains the trace"
+		f.Score, f.Why = 0.3, "it looks like one steady blink, such as flicker or a dimmer"
 	}
 	return f
 }

@@ -52,7 +52,7 @@ func newWaveform(bitRate unit.Hertz) waveform {
 func (w *waveform) options() []option.Option {
 	return append(w.Description.Options(),
 		option.Rate(&w.bitRate, "bit-rate", 100, 100_000, "bits a second").ForTransmit(),
-		option.Rate(&w.envelope, "envelope", 20, 2000, "the rate that the envelope aims at").ForTransmit(),
+		option.Rate(&w.envelope, "envelope", 20, 2000, "the rate at which wide and narrow pulses take turns, as nearly as the bit rate allows").ForTransmit(),
 		w.OuterOption().Chosen(),
 	)
 }
@@ -102,7 +102,7 @@ type codec struct{ waveform }
 
 func (c *codec) Options() []option.Option {
 	return append(c.options(), framing.CRCOption(&c.CRC),
-		option.Enum(&c.checked, "checked", "a CRC-16 ends the packet; auto takes it where it holds, and sends it", framing.Auto, framing.On, framing.Off))
+		option.Enum(&c.checked, "checked", "whether a CRC-16 ends the packet; with auto, a receiver uses one if it holds, and a transmitter sends one", framing.Auto, framing.On, framing.Off))
 }
 
 func (c *codec) Modulate(m emit.Message, length unit.Seconds) (*emit.Transmission, error) {
@@ -119,7 +119,7 @@ type beacon struct {
 }
 
 func (b *beacon) Options() []option.Option {
-	return append(b.options(), option.Rate(&b.blink, "blink", 0.5, 500, "the blink that the camera sees; auto is a quarter of its rate"))
+	return append(b.options(), option.Rate(&b.blink, "blink", 0.5, 500, "the rate of the blink that the camera sees; auto is a quarter of the frame rate"))
 }
 
 // Modulate lists no packets, since an ordinary camera can read none.

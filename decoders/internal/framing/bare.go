@@ -77,7 +77,7 @@ func (f *Format) receive(s *Stream, b *Burst, outer bool) (receptions []verdict.
 	case outer:
 		problem = cmp.Or(problem, "its codewords cannot be mended")
 	case holds && m.spare >= perhapsCoded && s.Kind != Blocks && f.field(s.Trailer, data, false).GuardBits < crc16Bits:
-		problem = cmp.Or(problem, "it may be RS codewords with a wrong symbol")
+		problem = cmp.Or(problem, "it may be Reed-Solomon codewords with an error in them")
 	}
 	// A frame with only an ID has the user's packet there.
 	idOnly := len(data) == 0

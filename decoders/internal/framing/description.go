@@ -53,7 +53,7 @@ func (d *Description) FieldOptions() []option.Option {
 		names = append(names, kind.Name)
 	}
 	return []option.Option{
-		option.Int(&d.Bits, "bits", 1, 1<<16, "the payload's length; auto runs to the next preamble"),
+		option.Int(&d.Bits, "bits", 1, 1<<16, "the payload's length in bits; with auto, it ends at the next preamble"),
 		d.OrderOption("bit-order", "which bit of each byte goes first; a field that is not whole bytes is reversed as one"),
 		option.Enum(&d.checksum, "checksum", "the check that follows the payload; a CRC-16 goes low byte first", names...),
 	}

@@ -33,7 +33,7 @@ func (f *Format) framesIn(s *Stream) (out reading, claimed bool) {
 			r.End = b.Body + s.Symbol*decoders.Seconds((len(r.Sent)+s.Stride-1)/s.Stride)
 			busyUntil = r.End
 		} else {
-			r.Packet = decoders.Packet{Start: r.Start, End: r.End, Problem: "the default frame does not verify"}
+			r.Packet = decoders.Packet{Start: r.Start, End: r.End, Problem: "it does not hold a length and a checksum that fit, as the default frame does"}
 		}
 		if !ok || !r.Sure() {
 			r.Symbols, r.Raw = b.Symbols, codes.ValueOfBits(verdict.Hard(b.Ratios))

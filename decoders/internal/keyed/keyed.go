@@ -29,7 +29,7 @@ func Lamps(w *decoders.Window, mode decoders.ModeName, rateKnown bool) (views [2
 		case lamp == nil:
 		case !rateKnown && traces.Steady(lamp.Frames[0].Level).Fit > steadyFit:
 			f := lamp.Finding(mode)
-			f.Why = "one steady wave explains the trace"
+			f.Why = "it looks like one steady blink, such as flicker or a dimmer"
 			refused = append(refused, f)
 		default:
 			views[1] = append(views[1], lamp)
@@ -58,7 +58,7 @@ func Prove(f decoders.Finding, lamp *stripes.Lamp, clock stripes.Clock, weighed 
 	switch strong := slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.Check == decoders.CheckCRC16 }); {
 	case strong:
 	case lead < proof.Needed(lights):
-		Doubt(f.Packets, "a light that changes at random could show as much")
+		Doubt(f.Packets, "a light that changes at random could look like this")
 	case overClock < proof.Likely:
 		Doubt(f.Packets, "a barcode or another protocol could fit as well by chance")
 	case len(f.Packets) > 0 && lead >= proof.Telling:
@@ -78,7 +78,7 @@ func Best(lamp *stripes.Lamp, mode decoders.ModeName, readings []Reading) decode
 	const sameClock = 0.04
 	if len(readings) == 0 {
 		blank := lamp.Finding(mode)
-		blank.Why = "its edges keep to no one chip length"
+		blank.Why = "its times on and off are not multiples of one chip length"
 		return blank
 	}
 	leader := slices.MaxFunc(readings, func(a, b Reading) int { return cmp.Compare(a.Lead, b.Lead) })

@@ -48,7 +48,11 @@ func Run(ctx context.Context, app *cli.App, args []string, stdout, stderr io.Wri
 	app.DisableSliceFlagSeparator, app.HideHelpCommand, app.ExitErrHandler = true, true, func(*cli.Context, error) {}
 	app.Commands = append(app.Commands, completionCommand(app), manCommand(app))
 	app.OnUsageError = func(_ *cli.Context, err error, _ bool) error { return err }
-	walk(app.Commands, func(c *cli.Command) { c.OnUsageError, c.HideHelpCommand = app.OnUsageError, true })
+	hideDefaultsOfSwitches(app.Flags)
+	walk(app.Commands, func(c *cli.Command) {
+		c.OnUsageError, c.HideHelpCommand = app.OnUsageError, true
+		hideDefaultsOfSwitches(c.Flags)
+	})
 	ordered, err := flagsFirst(app, args)
 	if err == nil {
 		err = app.RunContext(ctx, ordered)
@@ -61,6 +65,15 @@ func Run(ctx context.Context, app *cli.App, args []string, stdout, stderr io.Wri
 	}
 	Complain(app, err.Error())
 	return int(Failed)
+}
+
+// hideDefaultsOfSwitches keeps "(default: false)" out of the help, since every switch is off until it is given.
+func hideDefaultsOfSwitches(flags []cli.Flag) {
+	for _, f := range flags {
+		if one, isSwitch := f.(*cli.BoolFlag); isSwitch {
+			one.DisableDefaultText = true
+		}
+	}
 }
 
 // Complain writes one line to standard error, in the place of any progress bar.
