@@ -170,17 +170,14 @@ func objectionTo(all []character) string {
 	const perUnknown = 5
 	// Characters have 2.5 flashes on average in English, and fewer than this in the beat of a fast wave with the frames.
 	const leastFlashes = 1.9
-	distinct, groups, unknown, flashes := map[string]bool{}, 0, 0, 0
+	// Lone flashes read as E and T whatever makes them, so a text needs this many different characters of several.
+	const leastGroups = 2
+	groups, unknown, flashes := map[string]bool{}, 0, 0
 	for _, ch := range all {
-		flashes += len(ch.marks)
-		switch {
-		case ch.Text == "":
+		if flashes += len(ch.marks); ch.Text == "" {
 			unknown++
-		case !distinct[ch.Text] && len(ch.marks) > 1:
-			groups++
-			fallthrough
-		default:
-			distinct[ch.Text] = true
+		} else if len(ch.marks) > 1 {
+			groups[ch.Text] = true
 		}
 	}
 	switch {
@@ -188,7 +185,7 @@ func objectionTo(all []character) string {
 		return "many of its groups of flashes are no Morse character"
 	case float64(flashes) < leastFlashes*float64(len(all)):
 		return "nearly all of its groups have one flash or two"
-	case groups == 0 || groups+len(distinct) < 4:
+	case len(groups) < leastGroups:
 		return "it has too few different characters to tell from a beacon"
 	}
 	return ""

@@ -60,14 +60,15 @@ func TestHands(t *testing.T) {
 
 func TestOtherFlashesAreNoMorseCode(t *testing.T) {
 	for name, c := range map[string]Case{
-		"a double flash":      {Mode: "morse", Payload: Text("I")},
-		"a lighthouse":        {Mode: "morse", Payload: Text("A")},
-		"a short and a long":  {Mode: "morse", Payload: Text("ET")},
-		"pulse width":         {Mode: "ook", Payload: "c5d2e1", Set: "preamble=00000 symbols=1000,1110 chip-rate=7"},
-		"pulse distance":      {Mode: "ook", Payload: "c5d2e1", Set: "preamble=1110000 symbols=10,1000 chip-rate=7"},
-		"Manchester code":     {Mode: "ook", Payload: "c5d2e1", Set: "preamble=111000 chip-rate=7"},
-		"a serial port":       {Mode: "uart", Payload: Text("hello world"), Set: "baud=7 idle=low"},
-		"another serial port": {Mode: "uart", Payload: Text("t=21.5 p=1013"), Set: "baud=9"},
+		"a double flash":             {Mode: "morse", Payload: Text("I")},
+		"one group and lone flashes": {Mode: "morse", Payload: Text("TE 5")},
+		"a lighthouse":               {Mode: "morse", Payload: Text("A")},
+		"a short and a long":         {Mode: "morse", Payload: Text("ET")},
+		"pulse width":                {Mode: "ook", Payload: "c5d2e1", Set: "preamble=00000 symbols=1000,1110 chip-rate=7"},
+		"pulse distance":             {Mode: "ook", Payload: "c5d2e1", Set: "preamble=1110000 symbols=10,1000 chip-rate=7"},
+		"Manchester code":            {Mode: "ook", Payload: "c5d2e1", Set: "preamble=111000 chip-rate=7"},
+		"a serial port":              {Mode: "uart", Payload: Text("hello world"), Set: "baud=7 idle=low"},
+		"another serial port":        {Mode: "uart", Payload: Text("t=21.5 p=1013"), Set: "baud=9"},
 	} {
 		c.Camera = "seconds=40"
 		r := Must(trial.ThroughSignals(c.Scenario(t), trial.UsualNoise, pipeline.Options{Modes: []decoders.ModeName{"morse"}}))(t).Report

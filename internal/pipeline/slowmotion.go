@@ -52,6 +52,14 @@ func hasGoodPacket(f *decoders.Finding) bool {
 	return slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool { return p.OK() })
 }
 
+// hasCheckedPacket reports whether more than clear or repeated symbols speak for a finding. Slowed down, another
+// mode's flashes can be as clear as Morse code, and repeat as well.
+func hasCheckedPacket(f *decoders.Finding) bool {
+	return slices.ContainsFunc(f.Packets, func(p decoders.Packet) bool {
+		return p.OK() && p.Check != decoders.CheckMargin && p.Check != decoders.CheckRepeat
+	})
+}
+
 func goodPackets(f *decoders.Finding) []decoders.Packet {
 	return slices.DeleteFunc(slices.Clone(f.Packets), func(p decoders.Packet) bool { return !p.OK() })
 }
@@ -112,7 +120,7 @@ func (g *gatherer) readSlowed(w *decoders.Window, winners []decoders.Finding) ([
 		// The ends of a slow-motion clip may play at full speed, and decode as they are.
 		switch keeps, known := g.keepsPace(f); {
 		case !hasGoodPacket(f):
-		case !known || keeps && (coverage(f) > (w.Times[len(w.Times)-1]-w.Times[0])/2):
+		case !known && hasCheckedPacket(f) || keeps && (coverage(f) > (w.Times[len(w.Times)-1]-w.Times[0])/2):
 			lights = slices.DeleteFunc(lights, func(l *decoders.Light) bool { return (&source{Finding: *f}).has(l.ID) })
 		default:
 			leastFactor = clearFactor

@@ -49,6 +49,17 @@ func TestSpoiledScenesGiveNoWrongPacket(t *testing.T) {
 	}
 }
 
+func TestOtherModesAreNotTakenForMorseCode(t *testing.T) {
+	// The first is in slow motion, and the second has a reference lamp that looks steady.
+	for name, seed := range map[string]uint64{"ufsook": 1100118, "strange s2psk": 1100153} {
+		kinds := auditedIn(trial.Plan{Signals: true}, seed)
+		kind := kinds[slices.IndexFunc(kinds, func(k audited) bool { return k.name == name })]
+		if o, err := trySpoiled(t.Context(), kind.Generator, seed, true); err != nil || !o.Passed() {
+			t.Errorf("%s: %.200v %v", name, o, err)
+		}
+	}
+}
+
 func generatorOf(mode decoders.ModeName) trial.Generator {
 	all := trial.Generators()
 	return all[slices.IndexFunc(all, func(g trial.Generator) bool { return g.Mode == mode })]
